@@ -1,0 +1,124 @@
+// Package risk keeps strategies within their means: a Book runs one on its own capital under a
+// leverage cap, with restarts and costs, and Guard fits targets to a real account. It does no I/O.
+package risk
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/ccsls/ccsls/strategy"
+)
+
+// Rules say how a Book runs its strategy.
+type Rules struct {
+	// MaxLeverage caps (|I_1| + |I_2|) / value. math.Inf(1) lifts the cap and lets the book
+	// trade on through bankruptcy, as the theorems assume.
+	MaxLeverage float64
+	// Horizon is the number of stages between restarts. 0 never restarts.
+	Horizon int
+	Rates   Rates
+}
+
+// State is what a Book carries from one stage to the next. Amounts are in dollars.
+type State struct {
+	Value  float64
+	Base   float64       // the value at the last restart
+	Gains  strategy.Legs // since the last restart, before costs
+	Held   [2]float64    // what each position is worth just before the next trade
+	Age    int           // stages since the last restart
+	Traded float64       // bought plus sold, since the start
+	Costs  Costs         // since the start
+}
+
+// Book is one strategy with its own capital. It is a pure function of the returns given to it.
+type Book struct {
+	strategy strategy.Strategy
+	rules    Rules
+	state    State
+	target   Target
+}
+
+// ErrNotFinite means that a book's numbers overflowed, or that a NaN reached it.
+var ErrNotFinite = errors.New("the book's value is no longer a finite number")
+
+// NewBook starts a book with capital dollars. It takes the strategy for its own.
+func NewBook(s strategy.Strategy, capital float64, rules Rules) (*Book, error) {
+	if !(capital > 0) || !finite(capital) {
+		return nil, fmt.Errorf("capital is %v: it must be a number above 0", capital)
+	}
+	return ResumeBook(s, State{Value: capital, Base: capital}, rules)
+}
+
+// ResumeBook continues a book from a saved State. That is exact for a strategy that remembers
+// nothing but its base and the gains, as those of package strategy do.
+func ResumeBook(s strategy.Strategy, state State, rules Rules) (*Book, error) {
+	switch {
+	case s == nil:
+		return nil, errors.New("a book needs a strategy")
+	case !(rules.MaxLeverage > 0):
+		return nil, fmt.Errorf("the leverage cap is %v: it must be above 0", rules.MaxLeverage)
+	case rules.Horizon < 0:
+		return nil, fmt.Errorf("the horizon is %d: it must be 0 or more", rules.Horizon)
+	}
+	if err := rules.Rates.validate(); err != nil {
+		return nil, err
+	}
+	b := &Book{strategy: s, rules: rules, state: state}
+	s.Restart(state.Base)
+	if err := b.plan(); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// State returns the book as it stands after its latest stage.
+func (b *Book) State() State { return b.state }
+
+// Target returns what the book invests in the coming stage.
+func (b *Book) Target() Target { return b.target }
+
+// Step holds the target through one stage of the given returns and length in calendar days,
+// then chooses the next target. After an error the book is of no further use.
+func (b *Book) Step(returns strategy.Returns, days float64) error {
+	if !(returns[0] >= -1 && returns[1] >= -1 && days >= 0) {
+		return fmt.Errorf("returns of %v over %v days: a return is at least -1, and time runs forward", returns, days)
+	}
+	s := &b.state
+	if b.restartDue() {
+		s.Gains, s.Base, s.Age = strategy.Legs{}, s.Value, 0
+	}
+	net := b.target.Legs.Net()
+	traded := math.Abs(net[0]-s.Held[0]) + math.Abs(net[1]-s.Held[1])
+	costs := b.rules.Rates.charge(traded, net, s.Value, days)
+	for leg := range s.Gains {
+		s.Gains[leg] += b.target.Legs[leg] * returns[leg/2]
+	}
+	s.Value += net[0]*returns[0] + net[1]*returns[1] - costs.Total()
+	s.Held = [2]float64{net[0] * (1 + returns[0]), net[1] * (1 + returns[1])}
+	s.Age++
+	s.Traded += traded
+	s.Costs = Costs{s.Costs.Trade + costs.Trade, s.Costs.Borrow + costs.Borrow, s.Costs.Margin + costs.Margin}
+	b.strategy.Observe(b.target.Legs, returns)
+	return b.plan()
+}
+
+func (b *Book) restartDue() bool { return b.rules.Horizon > 0 && b.state.Age >= b.rules.Horizon }
+
+// plan chooses the next target. A due restart reaches the state only with the next Step, so
+// that State still shows the gains of the run that just ended.
+func (b *Book) plan() error {
+	gains := b.state.Gains
+	if b.restartDue() {
+		gains = strategy.Legs{}
+		b.strategy.Restart(b.state.Value)
+	}
+	wanted := b.strategy.Want(gains)
+	if !finite(b.state.Value + wanted[0] + wanted[1] + wanted[2] + wanted[3]) {
+		return ErrNotFinite
+	}
+	b.target = saturate(wanted, b.state.Value, b.rules.MaxLeverage)
+	return nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

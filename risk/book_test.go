@@ -1,0 +1,212 @@
+package risk_test
+
+import (
+	"errors"
+	"math"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/ccsls/ccsls/internal/reference"
+	"github.com/ccsls/ccsls/risk"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+func newBook(t rapid.TB, design strategy.Design, capital float64, rules risk.Rules) *risk.Book {
+	law, err := strategy.NewCCSLS(design)
+	if err != nil {
+		t.Fatal(err)
+	}
+	book, err := risk.NewBook(law, capital, rules)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return book
+}
+
+func step(t rapid.TB, book *risk.Book, returns strategy.Returns) {
+	if err := book.Step(returns, 1); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func near(t rapid.TB, what string, got, want float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= 1e-9) {
+		t.Fatalf("%s = %.12f, want %.12f", what, got, want)
+	}
+}
+
+func TestTraces(t *testing.T) {
+	for _, trace := range reference.LoadVectors(t).Traces {
+		t.Run(trace.Name, func(t *testing.T) {
+			rules := risk.Rules{MaxLeverage: math.Inf(1), Horizon: trace.Horizon, Rates: risk.Rates{TradeBps: trace.TradeBps}}
+			if trace.MaxLeverage != nil {
+				rules.MaxLeverage = *trace.MaxLeverage
+			}
+			book := newBook(t, strategy.Design{I0: trace.I0, K: trace.K, Gamma: trace.Gamma}, trace.Capital, rules)
+			for i, want := range trace.Stages {
+				target, before := book.Target(), book.State()
+				step(t, book, trace.Returns[i])
+				for stock, net := range target.Legs.Net() {
+					near(t, "net", net, want.Net[stock])
+				}
+				for leg, gain := range book.State().Gains {
+					near(t, "gain", gain, want.Legs[leg])
+				}
+				near(t, "scale", target.Scale, want.Scale)
+				near(t, "value", book.State().Value, want.Value)
+				near(t, "cost", book.State().Costs.Total()-before.Costs.Total(), want.Cost)
+			}
+		})
+	}
+}
+
+// fixed always wants the same legs.
+type fixed strategy.Legs
+
+func (fixed) Restart(float64)                         {}
+func (f fixed) Want(strategy.Legs) strategy.Legs      { return strategy.Legs(f) }
+func (fixed) Observe(strategy.Legs, strategy.Returns) {}
+
+func TestCostsByKind(t *testing.T) {
+	rules := risk.Rules{MaxLeverage: 2, Rates: risk.Rates{TradeBps: 10, Borrow: 0.036, Margin: 0.072}}
+	book, err := risk.NewBook(fixed{1500, 0, 0, -400}, 1000, rules)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := book.Step(strategy.Returns{}, 3); err != nil {
+		t.Fatal(err)
+	}
+	costs := book.State().Costs
+	near(t, "trade", costs.Trade, 1.9)    // $1,900 at 0.1%
+	near(t, "borrow", costs.Borrow, 0.12) // $400 at 0.01% a day
+	near(t, "margin", costs.Margin, 0.3)  // $500 at 0.02% a day
+	near(t, "value", book.State().Value, 997.68)
+}
+
+func TestBadNumbersAreErrors(t *testing.T) {
+	capped := risk.Rules{MaxLeverage: 2}
+	if _, err := risk.NewBook(fixed{math.NaN()}, 1000, capped); !errors.Is(err, risk.ErrNotFinite) {
+		t.Errorf("a strategy that wants NaN: %v", err)
+	}
+	for _, rules := range []risk.Rules{{}, {MaxLeverage: 2, Horizon: -1}, {MaxLeverage: 2, Rates: risk.Rates{Borrow: math.NaN()}}} {
+		if _, err := risk.NewBook(fixed{}, 1000, rules); err == nil {
+			t.Errorf("%+v was accepted", rules)
+		}
+	}
+	for _, bad := range []float64{math.NaN(), math.Inf(1), -1.5} {
+		book, _ := risk.NewBook(fixed{1}, 1000, capped)
+		if book.Step(strategy.Returns{bad, 0}, 1) == nil {
+			t.Errorf("a return of %v was accepted", bad)
+		}
+	}
+}
+
+func drawDesign(t *rapid.T) strategy.Design {
+	size := rapid.Float64Range(0.01, 5)
+	return strategy.Design{
+		I0:    [2]float64{size.Draw(t, "i0"), size.Draw(t, "i0")},
+		K:     [2]float64{size.Draw(t, "k"), size.Draw(t, "k")},
+		Gamma: rapid.Float64Range(-0.99, 0.99).Draw(t, "gamma"),
+	}
+}
+
+func drawRules(t *rapid.T) risk.Rules {
+	return risk.Rules{
+		MaxLeverage: rapid.Float64Range(0.1, 2).Draw(t, "cap"),
+		Horizon:     rapid.IntRange(0, 9).Draw(t, "horizon"),
+		Rates:       risk.Rates{TradeBps: 5, Borrow: 0.01, Margin: 0.06},
+	}
+}
+
+var (
+	anyReturn = rapid.Float64Range(-0.6, 0.6)
+	anyPath   = rapid.SliceOfN(rapid.Custom(func(t *rapid.T) strategy.Returns {
+		return strategy.Returns{anyReturn.Draw(t, "first"), anyReturn.Draw(t, "second")}
+	}), 1, 60)
+)
+
+func TestLeverageNeverExceedsTheCap(t *testing.T) {
+	reference.Check(t, func(t *rapid.T) {
+		rules := drawRules(t)
+		book := newBook(t, drawDesign(t), 1000, rules)
+		for _, returns := range anyPath.Draw(t, "path") {
+			step(t, book, returns)
+			net, value := book.Target().Legs.Net(), book.State().Value
+			if gross := math.Abs(net[0]) + math.Abs(net[1]); gross > rules.MaxLeverage*max(value, 0)*(1+1e-9) {
+				t.Fatalf("$%v at stake on a value of $%v", gross, value)
+			}
+		}
+	})
+}
+
+func TestUncoupledStocksDoNotAffectEachOther(t *testing.T) {
+	reference.Check(t, func(t *rapid.T) {
+		design, uncapped := drawDesign(t), risk.Rules{MaxLeverage: math.Inf(1)}
+		design.Gamma = 0
+		same := rapid.IntRange(0, 1).Draw(t, "the stock that stays the same")
+		a, b := newBook(t, design, 1000, uncapped), newBook(t, design, 1000, uncapped)
+		for _, returns := range anyPath.Draw(t, "path") {
+			step(t, a, returns)
+			returns[1-same] = anyReturn.Draw(t, "other")
+			step(t, b, returns)
+			if x, y := a.Target().Legs.Net()[same], b.Target().Legs.Net()[same]; x != y {
+				t.Fatalf("the other stock moved the target from %v to %v", x, y)
+			}
+		}
+	})
+}
+
+func TestSwappingTheStocksSwapsTheResults(t *testing.T) {
+	reference.Check(t, func(t *rapid.T) {
+		d, rules := drawDesign(t), drawRules(t)
+		swapped := strategy.Design{I0: [2]float64{d.I0[1], d.I0[0]}, K: [2]float64{d.K[1], d.K[0]}, Gamma: d.Gamma}
+		a, b := newBook(t, d, 1, rules), newBook(t, swapped, 1, rules)
+		for _, r := range anyPath.Draw(t, "path") {
+			step(t, a, r)
+			step(t, b, strategy.Returns{r[1], r[0]})
+			size := max(1, math.Abs(a.State().Value))
+			near(t, "value", a.State().Value/size, b.State().Value/size)
+			for leg, gain := range a.State().Gains {
+				near(t, "gain", gain/size, b.State().Gains[(leg+2)%4]/size)
+			}
+		}
+	})
+}
+
+func TestAResumedBookCarriesOn(t *testing.T) {
+	reference.Check(t, func(t *rapid.T) {
+		design, rules := drawDesign(t), drawRules(t)
+		unbroken := newBook(t, design, 1000, rules)
+		for _, returns := range anyPath.Draw(t, "path") {
+			law, _ := strategy.NewCCSLS(design)
+			resumed, err := risk.ResumeBook(law, unbroken.State(), rules)
+			if err != nil {
+				t.Fatal(err)
+			}
+			step(t, unbroken, returns)
+			step(t, resumed, returns)
+			if resumed.State() != unbroken.State() || resumed.Target() != unbroken.Target() {
+				t.Fatalf("resumed %+v, unbroken %+v", resumed.State(), unbroken.State())
+			}
+		}
+	})
+}
+
+func TestGuard(t *testing.T) {
+	for _, c := range []struct {
+		name    string
+		targets [2]float64
+		account risk.Account
+		want    float64
+	}{
+		{"fits", [2]float64{600, -400}, risk.Account{Equity: 1000, BuyingPower: 2000}, 1},
+		{"leverage binds", [2]float64{3000, -1000}, risk.Account{Equity: 1000, BuyingPower: 9000}, 0.5},
+		{"buying power binds", [2]float64{1000, -920}, risk.Account{Equity: 1000, BuyingPower: 400, Exposure: 600}, 0.5},
+		{"no equity", [2]float64{1, 0}, risk.Account{Equity: -5, BuyingPower: 100}, 0},
+		{"nothing wanted", [2]float64{}, risk.Account{Equity: -5}, 1},
+	} {
+		near(t, c.name, risk.Guard(c.targets, c.account, 2), c.want)
+	}
+}

@@ -1,0 +1,26 @@
+package risk
+
+// Account is what Guard needs to know of a real account, in dollars.
+type Account struct {
+	Equity      float64
+	BuyingPower float64 // still free for positions held overnight
+	Exposure    float64 // long plus short in the two stocks, which the targets replace
+}
+
+// usableBuyingPower leaves room for the spread and for the 3% extra that a short sale reserves.
+const usableBuyingPower = 0.96
+
+// Guard returns the factor, from 0 to 1, that brings dollar targets down to what the account can
+// carry: maxLeverage times its equity, and its overnight buying power.
+func Guard(targets [2]float64, account Account, maxLeverage float64) float64 {
+	capacity := min(maxLeverage*account.Equity, usableBuyingPower*(account.BuyingPower+account.Exposure))
+	wanted := gross(targets)
+	switch {
+	case wanted == 0 || wanted <= capacity:
+		return 1
+	case capacity > 0 && finite(wanted):
+		return capacity / wanted
+	default:
+		return 0
+	}
+}

@@ -1,0 +1,71 @@
+package strategy
+
+import (
+	"fmt"
+	"math"
+)
+
+// Design holds the parameters of a CC-SLS controller. With Gamma 0 it is 2-SLS.
+type Design struct {
+	I0    [2]float64 // each leg's first investment, as a fraction of the base; above 0
+	K     [2]float64 // dollars a leg adds per dollar it has gained; above 0
+	Gamma float64    // the coupling, with the sign of μ1·μ2; |Gamma| < 1
+}
+
+// Validate reports whether the design is admissible.
+func (d Design) Validate() error {
+	for i := range 2 {
+		if !(d.I0[i] > 0) || math.IsInf(d.I0[i], 0) {
+			return fmt.Errorf("i0 is %v: each must be a number above 0", d.I0)
+		}
+		if !(d.K[i] > 0) || math.IsInf(d.K[i], 0) {
+			return fmt.Errorf("k is %v: each must be a number above 0", d.K)
+		}
+	}
+	if !(math.Abs(d.Gamma) < 1) {
+		return fmt.Errorf("gamma is %v: it must lie strictly between -1 and 1", d.Gamma)
+	}
+	return nil
+}
+
+// CCSLS is the law of Deshpande, Gubner and Barmish. For stock i and the other stock j:
+//
+//	I_iL =  I0_i + K_i·g_iL − γ·K_j·g_jS
+//	I_iS = −I0_i − K_i·g_iS + γ·K_j·g_jL
+//
+// where g is a leg's gain in dollars and I0_i is Design.I0[i] times the base.
+type CCSLS struct {
+	design Design
+	base   float64
+}
+
+// NewCCSLS returns the controller for an admissible design.
+func NewCCSLS(design Design) (*CCSLS, error) {
+	if err := design.Validate(); err != nil {
+		return nil, err
+	}
+	return &CCSLS{design: design}, nil
+}
+
+// Design returns the controller's parameters.
+func (c *CCSLS) Design() Design { return c.design }
+
+// Restart sets the dollars that Design.I0 is a fraction of.
+func (c *CCSLS) Restart(base float64) { c.base = base }
+
+// Want applies the law.
+func (c *CCSLS) Want(gains Legs) Legs {
+	d := &c.design
+	first, second := d.I0[0]*c.base, d.I0[1]*c.base
+	long1, short1 := d.K[0]*gains[0], d.K[0]*gains[1]
+	long2, short2 := d.K[1]*gains[2], d.K[1]*gains[3]
+	return Legs{
+		first + long1 - d.Gamma*short2,
+		-first - short1 + d.Gamma*long2,
+		second + long2 - d.Gamma*short1,
+		-second - short2 + d.Gamma*long1,
+	}
+}
+
+// Observe does nothing: the gains given to Want are all that the law remembers.
+func (*CCSLS) Observe(Legs, Returns) {}

@@ -1,0 +1,38 @@
+// Package strategy holds the trading laws: the Strategy interface, the cross-coupled
+// simultaneous long-short law (CC-SLS), buy-and-hold, and the law's exact moments.
+// It does no I/O.
+package strategy
+
+// Legs holds dollars for the four legs, in the order 1L, 1S, 2L, 2S: the long and the short
+// leg of the first stock, then of the second. A short investment is negative.
+type Legs [4]float64
+
+// Net returns each stock's long and short leg added together, which is all a broker sees.
+func (l Legs) Net() [2]float64 { return [2]float64{l[0] + l[1], l[2] + l[3]} }
+
+// Returns holds the two stocks' simple returns over one stage: 0.01 is a rise of 1%.
+type Returns [2]float64
+
+// Strategy decides what to invest. A risk.Book calls Restart once, then Want and Observe once
+// a stage, from one goroutine.
+type Strategy interface {
+	// Restart begins a new run on base dollars. The legs' gains count from zero again.
+	Restart(base float64)
+	// Want returns the dollars to invest, given what each leg has gained since the restart.
+	Want(gains Legs) Legs
+	// Observe reports what was really invested, after the leverage cap, and what followed.
+	Observe(invested Legs, returns Returns)
+}
+
+// BuyAndHold returns the benchmark that puts half of its base in each stock and never trades.
+func BuyAndHold() Strategy { return &buyAndHold{} }
+
+type buyAndHold struct{ half float64 }
+
+func (b *buyAndHold) Restart(base float64) { b.half = base / 2 }
+
+func (b *buyAndHold) Want(gains Legs) Legs {
+	return Legs{b.half + gains[0], 0, b.half + gains[2], 0}
+}
+
+func (*buyAndHold) Observe(Legs, Returns) {}
