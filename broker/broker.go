@@ -1,0 +1,2 @@
+// Package broker says what the bot needs of a broker and of market data.
+package broker

@@ -1,0 +1,134 @@
+// Command bot trades, backtests and compares CC-SLS and 2-SLS. Run `bot --help`.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/report"
+)
+
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+	exitHalted   = 3
+)
+
+// version is set by the release build.
+var version string
+
+// errHalted makes a command exit with exitHalted.
+var errHalted = errors.New("halted")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}))
+}
+
+// app is what every command shares: its streams and the global flags.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	configPath     string
+	json           bool
+}
+
+func run(ctx context.Context, args []string, a *app) int {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	// Whatever cobra refuses before a command starts is bad usage.
+	started := false
+	for _, command := range root.Commands() {
+		if work := command.RunE; work != nil {
+			command.RunE = func(cmd *cobra.Command, args []string) error {
+				started = true
+				return work(cmd, args)
+			}
+		}
+	}
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case !started:
+		fmt.Fprintf(a.stderr, "bot: %v\nSee `%s --help`.\n", err, command.CommandPath())
+		return exitBadInput
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(a.stderr, "bot: interrupted")
+		return exitFailed
+	}
+	fmt.Fprintf(a.stderr, "bot: %v\n", err)
+	switch {
+	case errors.Is(err, errHalted):
+		return exitHalted
+	case input.IsBad(err):
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "bot",
+		Short: "Trade, backtest and compare CC-SLS and 2-SLS",
+		Long: `Trade two stocks with simultaneous long-short feedback on an Alpaca paper account,
+backtest the strategy, and learn whether cross-coupling helps. Start with "bot demo".
+
+Exit status: 0 done, 1 failed, 2 bad usage or input, 3 halted.`,
+		Version:       buildVersion(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.PersistentFlags().StringVar(&a.configPath, "config", "", "config `FILE` (default ./config.yaml; commands that do not trade fall back on the built-in example)")
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print the result as JSON")
+
+	group := func(title string, commands []*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, command := range commands {
+			command.GroupID = title
+			root.AddCommand(command)
+		}
+	}
+	group("Trade on a paper account:", a.tradeCommands())
+	group("Backtest:", a.historyCommands())
+	group("Choose parameters:", a.theoryCommands())
+	return root
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// show prints a command's result: as JSON with --json, and otherwise as its String.
+func (a *app) show(result fmt.Stringer) error {
+	if a.json {
+		return report.JSON(a.stdout, result)
+	}
+	_, err := fmt.Fprintln(a.stdout, result)
+	return err
+}
+
+func (a *app) warn(warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(a.stderr, "warning:", warning)
+	}
+}

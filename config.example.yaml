@@ -1,0 +1,56 @@
+# ccsls config. Keys never go here: put APCA_API_KEY_ID and APCA_API_SECRET_KEY
+# in the environment, or in a file named .env beside this one.
+
+# The two stocks, as Alpaca writes them (BRK.B, not BRK-B).
+symbols: [KO, PEP]
+
+# When to take a stage: read prices, update the books, trade. "@close-10m" is ten
+# minutes before each close, half days included. A cron line in New York time works
+# too, such as "*/15 10-15 * * 1-5". Keep the quotes.
+schedule: "@close-10m"
+
+# The journal, relative to this file.
+state: bot.db
+
+# broker:                  # all optional; these are the defaults
+#   base_url: https://paper-api.alpaca.markets   # paper or loopback only
+#   data_url: https://data.alpaca.markets
+#   feed: iex              # sip needs a paid data plan
+#   max_bar_age: 15m       # no stage on an older price
+#   min_order: 5           # dollars; smaller corrections wait
+
+risk:
+  max_leverage: 2          # dollars at stake, long plus short, per dollar of value
+  max_drawdown: 0.25       # close positions and halt after a 25% fall from the peak
+  max_move: 0.35           # halt when a stock moves more than 35% in one stage
+
+# What the books are charged. A paper account charges nothing; a real one would.
+costs:
+  trade_bps: 1             # per dollar traded: 1 is 0.01%
+  borrow_rate: 0.003       # a year, on dollars short
+  margin_rate: 0.06        # a year, on dollars long beyond the book's value
+
+# notify:                  # needs CCSLS_WEBHOOK_URL in the environment or .env
+#   each_stage: false      # halts and lasting failures are always sent
+
+# A book is one strategy with its own capital. For each stock it runs a long leg and
+# a short leg of equal size, so it starts with no position. Whichever leg wins grows
+# and the other shrinks: the book leans into a trend, and loses when prices zigzag.
+#
+# i0       Each leg's starting size, as a fraction of capital, for each stock. Gain and
+#          risk both scale with it: double i0 and you double both, up to max_leverage.
+# k        How hard a leg reacts: dollars added per dollar it has gained. After a stock
+#          rises 10%, an uncoupled book holds about 2 x i0 x k x 10% of its capital in
+#          it. A larger k reaches the cap sooner and makes rare large gains, and more
+#          frequent small losses.
+# gamma    How much one stock's trend moves the bet on the other, between -1 and 1.
+#          Positive if you expect both to drift the same way over months (both up or both
+#          down), negative if opposite ways, 0 for no coupling (2-SLS). It follows the
+#          DRIFTS, not the day-to-day correlation: stocks and bonds often move against
+#          each other daily and still both rise, which calls for a positive gamma.
+# horizon  Restart the legs every so many stages. 0, the default, never restarts.
+# trade    true, the default, sends the book's orders to the account. false only
+#          follows it on paper, for comparison.
+books:
+  - {name: cc-sls, capital: 40000, i0: [0.5, 0.5], k: [1, 1], gamma: 0.9}
+  - {name: 2-sls, capital: 40000, i0: [0.5, 0.5], k: [1, 1], gamma: 0}

@@ -1,0 +1,73 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/joho/godotenv"
+
+	"github.com/ccsls/ccsls/internal/input"
+)
+
+// The variables that hold secrets.
+const (
+	KeyIDVariable    = "APCA_API_KEY_ID"
+	SecretVariable   = "APCA_API_SECRET_KEY"
+	WebhookVariable  = "CCSLS_WEBHOOK_URL"
+	PasswordVariable = "CCSLS_DASHBOARD_PASSWORD"
+)
+
+// Secrets come from the environment, or else from the .env beside the config. They never go into
+// a log, a page, an error or the journal.
+type Secrets struct {
+	KeyID, SecretKey  string
+	WebhookURL        string
+	DashboardPassword string
+	envPath           string
+}
+
+// Secrets reads the secrets. Any of them may be empty.
+func (c *Config) Secrets() (Secrets, error) {
+	path := filepath.Join(filepath.Dir(c.Path), ".env")
+	text, err := input.ReadSettings(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return Secrets{}, err
+	}
+	file := map[string]string{}
+	// Line by line, because the parser's own errors quote the text and give no line.
+	for i, line := range strings.Split(text, "\n") {
+		values, err := godotenv.Unmarshal(line)
+		if _, nameless := values[""]; err != nil || nameless {
+			return Secrets{}, input.Bad(fmt.Errorf("%s, line %d: write NAME=value, with any quotes closed, or start the line with #", path, i+1))
+		}
+		for name, value := range values {
+			file[strings.ToUpper(name)] = value
+		}
+	}
+	get := func(name string) string {
+		if value := strings.TrimSpace(os.Getenv(name)); value != "" {
+			return value
+		}
+		return strings.TrimSpace(file[name])
+	}
+	return Secrets{get(KeyIDVariable), get(SecretVariable), get(WebhookVariable), get(PasswordVariable), path}, nil
+}
+
+// CheckKeys reports whether both Alpaca keys are present and could be keys.
+func (s Secrets) CheckKeys() error {
+	for _, key := range [][2]string{{KeyIDVariable, s.KeyID}, {SecretVariable, s.SecretKey}} {
+		name, value := key[0], key[1]
+		if value == "" {
+			return input.Bad(fmt.Errorf("%s is not set: create keys for a paper account at alpaca.markets, and put %s and %s in %s or in the environment%s",
+				name, KeyIDVariable, SecretVariable, s.envPath, notepadHint(s.envPath)))
+		}
+		if strings.ContainsFunc(value, func(r rune) bool { return r <= ' ' || r > '~' }) {
+			return input.Bad(fmt.Errorf("%s holds a space, a curly quote or another character that no key has: paste it again, in %s or in the environment", name, s.envPath))
+		}
+	}
+	return nil
+}
