@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/prices"
+)
+
+// formatFlags each override one guess about a price file.
+var formatFlags = []struct {
+	name, usage string
+	field       func(*prices.Format) *string
+}{
+	{"price-column", "`COLUMN` of prices, by heading or number (default: the adjusted close, else the close)", func(f *prices.Format) *string { return &f.PriceColumn }},
+	{"date-column", "`COLUMN` of dates", func(f *prices.Format) *string { return &f.DateColumn }},
+	{"time-column", "`COLUMN` of times of day, or none", func(f *prices.Format) *string { return &f.TimeColumn }},
+	{"symbol-column", "`COLUMN` of symbols, or none", func(f *prices.Format) *string { return &f.SymbolColumn }},
+	{"date-format", "`FORMAT` of dates: dmy, mdy, ymd, serial, epoch-s, epoch-ms, epoch-us or epoch-ns", func(f *prices.Format) *string { return &f.DateFormat }},
+	{"timezone", "`ZONE` of times that have no offset, such as America/New_York", func(f *prices.Format) *string { return &f.Timezone }},
+	{"bars", "`KIND` of bars: daily or intraday", func(f *prices.Format) *string { return &f.Bars }},
+	{"decimal", "decimal `MARK`: point or comma", func(f *prices.Format) *string { return &f.Decimal }},
+	{"separator", "`CHARACTER` between cells, or tab or space", func(f *prices.Format) *string { return &f.Separator }},
+	{"encoding", "text `ENCODING`, such as windows-1250", func(f *prices.Format) *string { return &f.Encoding }},
+	{"skip-lines", "ignore the first `N` lines of the file", func(f *prices.Format) *string { return &f.SkipLines }},
+}
+
+// priceFlags are the flags of every command that reads price files.
+type priceFlags struct {
+	options prices.Options
+	values  [][]string // of formatFlags
+	names   []string
+	command *cobra.Command
+}
+
+// register adds the flags for reading a pair.
+func (p *priceFlags) register(cmd *cobra.Command) {
+	p.registerFormat(cmd)
+	flags := cmd.Flags()
+	flags.StringSliceVar(&p.options.Symbols, "symbols", nil, "the two stocks, `A,B`, from a file that holds many")
+	flags.StringVar(&p.options.FromDate, "from-date", "", "use prices from this `DATE` on, such as 2020-01-31")
+	flags.StringVar(&p.options.ToDate, "to-date", "", "use prices up to and including this `DATE`")
+	flags.StringVar(&p.options.Every, "every", "", "take one stage each `PERIOD`: such as 15m, 1h, 1d or 1w, or a number of bars")
+	p.names = append(p.names, "symbols", "from-date", "to-date", "every")
+}
+
+func (p *priceFlags) registerFormat(cmd *cobra.Command) {
+	p.command, p.values = cmd, make([][]string, len(formatFlags))
+	for i, flag := range formatFlags {
+		cmd.Flags().StringArrayVar(&p.values[i], flag.name, nil, flag.usage)
+		p.names = append(p.names, flag.name)
+	}
+}
+
+// given returns the first of these flags that the user set, such as "--every", or "". A command
+// that was given no files refuses it.
+func (p *priceFlags) given() string {
+	for _, name := range p.names {
+		if p.command.Flags().Changed(name) {
+			return "--" + name
+		}
+	}
+	return ""
+}
+
+// prefer lets a user's config choose the pair from a file of many, and order it. Call it before load.
+func (p *priceFlags) prefer(cfg *config.Config) {
+	if cfg.Path != "" {
+		p.options.Preferred = cfg.Symbols
+	}
+}
+
+// formats gives a flag's one value to every file, or its two values to one file each.
+func (p *priceFlags) formats(files int) (formats [2]prices.Format, err error) {
+	for i, values := range p.values {
+		if len(values) > max(min(files, 2), 1) {
+			return formats, input.Bad(fmt.Errorf("--%s is given %d times: give it once, or once for each file", formatFlags[i].name, len(values)))
+		}
+		if len(values) > 0 {
+			*formatFlags[i].field(&formats[0]), *formatFlags[i].field(&formats[1]) = values[0], values[len(values)-1]
+		}
+	}
+	return formats, nil
+}
+
+func (p *priceFlags) symbols() []string {
+	for i, symbol := range p.options.Symbols {
+		p.options.Symbols[i] = strings.TrimSpace(symbol)
+	}
+	return p.options.Symbols
+}
+
+// load reads two files, or one that holds both stocks. The caller shows the pair's Warnings.
+func (p *priceFlags) load(paths []string) (*prices.Pair, error) {
+	formats, err := p.formats(len(paths))
+	if err != nil {
+		return nil, err
+	}
+	options := p.options
+	options.Formats, options.Symbols = formats, p.symbols()
+	return prices.LoadPair(paths, options)
+}

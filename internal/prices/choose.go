@@ -1,0 +1,141 @@
+package prices
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+)
+
+// readPair reads one or two files at once, and returns the two series with the files' warnings.
+func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string, err error) {
+	switch {
+	case len(paths) < 1 || len(paths) > 2:
+		return pair, nil, fmt.Errorf("got %d price files: give two, or one that holds both stocks", len(paths))
+	case len(opts.Symbols) != 0 && (len(opts.Symbols) != 2 || slices.Contains(opts.Symbols, "") || strings.EqualFold(opts.Symbols[0], opts.Symbols[1])):
+		return pair, nil, fmt.Errorf("--symbols is %q: give two different ones, such as KO,PEP", strings.Join(opts.Symbols, ","))
+	}
+	keep := func(symbol string, place int) bool {
+		if len(opts.Symbols) > 0 {
+			return symbol == "" || matchesAny(symbol, opts.Symbols)
+		}
+		return place < 2 || matchesAny(symbol, opts.Preferred[:])
+	}
+	files, errs := make([]*File, len(paths)), make([]error, len(paths))
+	var reading sync.WaitGroup
+	for i, path := range paths {
+		reading.Go(func() { files[i], errs[i] = readFile(path, opts.Formats[i], keep) })
+	}
+	reading.Wait()
+	if err := cmp.Or(errs...); err != nil {
+		return pair, nil, err
+	}
+	for _, file := range files {
+		warnings = append(warnings, file.Warnings...)
+	}
+	first, last := files[0], files[len(files)-1]
+	switch {
+	case len(files) == 1 && len(first.Symbols) == 1:
+		return pair, nil, fmt.Errorf("%s holds one stock, and the strategy trades two: give a second file", first.Path)
+	case len(opts.Symbols) > 0:
+		pair, err = findBoth(first, last, [2]string(opts.Symbols))
+		return pair, warnings, err
+	case len(files) == 1 && len(first.Symbols) == 2:
+		pair = [2]*Series(first.Series)
+	case len(first.Symbols) == 1 && len(last.Symbols) == 1:
+		pair = [2]*Series{first.Series[0], last.Series[0]}
+	default:
+		if pair, err = findBoth(first, last, opts.Preferred); err == nil && opts.Preferred[0] != "" {
+			return pair, warnings, nil
+		}
+		if len(first.Symbols) == 1 {
+			first = last
+		}
+		return pair, nil, fmt.Errorf("%s holds %d symbols (%s): choose the pair with --symbols A,B", first.Path, len(first.Symbols), list(first.Symbols))
+	}
+	if reversed(pair, opts.Preferred) {
+		pair[0], pair[1] = pair[1], pair[0]
+		warnings = append(warnings, fmt.Sprintf("the prices come as %[2]s, %[1]s, and were put in the config's order, %[1]s, %[2]s, so that each stock gets its own i0 and k", opts.Preferred[0], opts.Preferred[1]))
+	}
+	for i, s := range pair {
+		if s.isNamed(opts.Preferred[i]) {
+			s.label = opts.Preferred[i]
+		}
+	}
+	return pair, warnings, nil
+}
+
+// findBoth looks for a symbol in each file, whichever file comes first.
+func findBoth(first, last *File, symbols [2]string) ([2]*Series, error) {
+	find := func(a, b *File) (pair [2]*Series, err error) {
+		var errs [2]error
+		pair[0], errs[0] = a.find(symbols[0])
+		pair[1], errs[1] = b.find(symbols[1])
+		return pair, cmp.Or(errs[:]...)
+	}
+	pair, err := find(first, last)
+	if err != nil || reversed(pair, symbols) {
+		if swapped, otherErr := find(last, first); otherErr == nil {
+			pair, err = swapped, nil
+		}
+	}
+	if err != nil {
+		return pair, err
+	}
+	if pair[0] == pair[1] {
+		return pair, errors.New("both of --symbols mean " + pair[0].name() + ": give two different ones")
+	}
+	pair[0].label, pair[1].label = cmp.Or(pair[0].Symbol, printable(symbols[0])), cmp.Or(pair[1].Symbol, printable(symbols[1]))
+	return pair, nil
+}
+
+// find returns a symbol's series. A file that names no symbol is taken at the user's word.
+func (f *File) find(symbol string) (*Series, error) {
+	found := slices.DeleteFunc(slices.Clone(f.Series), func(s *Series) bool { return s.Symbol != "" && !matches(s.Symbol, symbol) })
+	if exact := slices.IndexFunc(found, func(s *Series) bool { return strings.EqualFold(s.Symbol, symbol) }); exact >= 0 {
+		return found[exact], nil
+	}
+	if len(found) != 1 {
+		return nil, fmt.Errorf("%s has no symbol %q: give --symbols from %s", f.Path, printable(symbol), list(f.Symbols))
+	}
+	return found[0], nil
+}
+
+// matches takes BRK-B for BRK.B, and IBM.US for IBM.
+func matches(inFile, wanted string) bool {
+	plain := func(symbol string) string { return strings.ToUpper(strings.ReplaceAll(symbol, "-", ".")) }
+	return wanted != "" && (plain(inFile) == plain(wanted) || plain(inFile) == plain(wanted)+".US")
+}
+
+func matchesAny(inFile string, wanted []string) bool {
+	return slices.ContainsFunc(wanted, func(symbol string) bool { return matches(inFile, symbol) })
+}
+
+func reversed(pair [2]*Series, symbols [2]string) bool {
+	return pair[0].isNamed(symbols[1]) && pair[1].isNamed(symbols[0]) && !pair[0].isNamed(symbols[0])
+}
+
+// isNamed reports whether the series' symbol, or else a word of its file's name, is symbol.
+func (s *Series) isNamed(symbol string) bool {
+	if s.Symbol != "" {
+		return matches(s.Symbol, symbol)
+	}
+	parts := strings.FieldsFunc(s.stem(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return matches(s.stem(), symbol) || slices.ContainsFunc(parts, func(part string) bool { return matches(part, symbol) })
+}
+
+// stem returns the file's name without its folder and extensions.
+func (s *Series) stem() string {
+	name := filepath.Base(s.path)
+	for slices.Contains([]string{".gz", ".csv", ".tsv", ".txt"}, strings.ToLower(filepath.Ext(name))) {
+		name = strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	return printable(name)
+}
+
+// Name returns the symbol, or the file's name where nothing gives a symbol.
+func (s *Series) Name() string { return cmp.Or(s.label, s.Symbol, s.stem()) }

@@ -1,0 +1,293 @@
+package prices
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const (
+	sampleRows  = 1000 // the table starts within these
+	sampleCells = 200_000
+)
+
+// layout says where a file keeps what. Columns count from 0, and are -1 where there is none.
+type layout struct {
+	separator  byte
+	dateFormat string
+	headers    []row    // every row that names columns
+	names      []string // the one that names the fields, or nil
+	firstLine  int      // the first line below the headers
+	width      int      // the usual number of cells in a row
+
+	dateColumn, clockColumn, symbolColumn int
+	clockDigits                           int // of a time written as a bare number: 4 or 6
+	prices                                []priceColumn
+	decimal                               byte // the mark that the first rows show, or 0
+	warnings                              []string
+}
+
+type priceColumn struct {
+	index        int
+	name, symbol string
+}
+
+type row struct {
+	line  int
+	cells []string
+}
+
+// sample is a file's first rows, cut with one separator.
+type sample struct {
+	layout
+	rows  []row
+	dated []row // those with a date in the date column
+	err   error // what ended the sample early
+}
+
+// findLayout tries each separator, and keeps the one that gives the most rows with a date.
+func findLayout(head []byte, o overrides) (*layout, error) {
+	separators := []byte("\t;|, ")
+	if o.separator != 0 {
+		separators = []byte{o.separator}
+	}
+	var best *sample
+	var scanErr error
+	for _, separator := range separators {
+		if best != nil && len(best.dated) > 0 && separator == ' ' {
+			break // a space also parts a date from its time
+		}
+		s := takeSample(head, separator, o)
+		scanErr = cmp.Or(scanErr, s.err)
+		if best == nil || len(s.dated) > len(best.dated) {
+			best = s
+		}
+	}
+	switch {
+	case len(best.dated) > 0:
+	case scanErr != nil:
+		return nil, scanErr
+	case o.DateColumn != "":
+		return nil, fmt.Errorf("--date-column is %q, but no such column holds dates: check the name, or give --date-format", o.DateColumn)
+	default:
+		return nil, fmt.Errorf("found no rows with a date and a price%s. If there are some, describe them with --separator, --date-column, --date-format or --skip-lines", best.lastLine())
+	}
+	best.findHeaders()
+	if err := best.findColumns(o); err != nil {
+		return nil, err
+	}
+	return &best.layout, nil
+}
+
+func (s *sample) lastLine() string {
+	if len(s.rows) == 0 {
+		return ""
+	}
+	shown := s.rows[min(1, len(s.rows)-1)]
+	return fmt.Sprintf(" (line %d is %q)", shown.line, printable(strings.Join(shown.cells, string(s.separator))))
+}
+
+func takeSample(head []byte, separator byte, o overrides) *sample {
+	s := &sample{layout: layout{separator: separator, clockColumn: -1, symbolColumn: -1}}
+	scanner := newRowScanner(bytes.NewReader(head), separator, o.skipLines)
+	width := 0
+	for cells := 0; len(s.rows) < sampleRows && cells < sampleCells && scanner.scan(); cells += len(scanner.cells) {
+		s.rows = append(s.rows, row{scanner.line, slices.Clone(scanner.cells)})
+		width = max(width, len(scanner.cells))
+	}
+	s.err = scanner.err
+	bestScore := 0
+	for column := range width {
+		if o.DateColumn != "" && !s.isCalled(column, o.DateColumn) {
+			continue
+		}
+		if format, dated, score := s.datesIn(column, o); score > bestScore {
+			s.dateColumn, s.dateFormat, s.dated, bestScore = column, format, dated, score
+		}
+	}
+	return s
+}
+
+// isCalled reports whether a flag's value means this column, in any row.
+func (s *sample) isCalled(column int, name string) bool {
+	return name == strconv.Itoa(column+1) || slices.ContainsFunc(s.rows, func(r row) bool {
+		return strings.EqualFold(cellAt(r.cells, column), name)
+	})
+}
+
+// datesIn returns the rows that have a date in a column, and how well it would serve as the
+// date column. Bare numbers need more to speak for them, since volumes look much the same.
+func (s *sample) datesIn(column int, o overrides) (format string, dated []row, score int) {
+	var cells []string
+	named, texts := o.DateColumn != "", 0
+	for _, r := range s.rows {
+		cell := cellAt(r.cells, column)
+		if cell == "" || len(r.cells) < 2 {
+			continue
+		}
+		if isNumber(cell) {
+			cells = append(cells, cell)
+		} else if _, err := parseText(cell, ""); !errors.Is(err, errNotDate) {
+			texts++
+		} else if len(cell) < 40 && len(cells) < 3 && !named {
+			named = cell == "t" || roleOf(cell) == timeField
+		}
+	}
+	format, weight := o.DateFormat, 2
+	if len(cells) > texts {
+		if !named && (column > 1 || !mostlyOrdered(cells)) {
+			return "", nil, 0
+		}
+		if weight = 1; format == "" {
+			if format = numericFormat(cells); format == "" {
+				return "", nil, 0
+			}
+		}
+	}
+	for _, r := range s.rows {
+		if _, err := parseStamp(cellAt(r.cells, column), format); len(r.cells) > 1 && !errors.Is(err, errNotDate) {
+			dated = append(dated, r)
+		}
+	}
+	if named {
+		weight *= 3
+	}
+	// A column of one date, such as the day of the export, loses to one that varies.
+	if len(dated) > 0 && dated[0].cells[column] != dated[len(dated)-1].cells[column] {
+		weight *= 4
+	}
+	return format, dated, weight * len(dated)
+}
+
+func mostlyOrdered(cells []string) bool {
+	rises, falls := 0, 0
+	for i := 1; i < len(cells); i++ {
+		before, _ := parseNumber(cells[i-1])
+		after, _ := parseNumber(cells[i])
+		if after.value > before.value {
+			rises++
+		} else if after.value < before.value {
+			falls++
+		}
+	}
+	return 10*min(rises, falls) <= rises+falls
+}
+
+// numericFormat tells from their size what kind of dates some numbers are, or returns "".
+func numericFormat(cells []string) string {
+	var sizes []float64
+	compact, wholeMinutes := 0, true
+	for _, cell := range cells {
+		n, _ := parseNumber(cell)
+		sizes = append(sizes, math.Abs(n.value))
+		wholeMinutes = wholeMinutes && math.Mod(n.value, 60) == 0
+		if _, err := parseText(cell, ""); err == nil {
+			compact++
+		}
+	}
+	slices.Sort(sizes)
+	switch size := sizes[len(sizes)*3/4]; { // not the largest, which may be a total
+	case 10*compact >= 9*len(cells), 2*compact > len(cells) && !wholeMinutes:
+		return yearFirst
+	case size >= 10_000 && size < 80_000:
+		return serialDays
+	case size < 80_000, size < 1e8 && !wholeMinutes: // likelier 240131 or 31012024 than early 1970
+		return ""
+	case size < 5e9:
+		return epochSeconds
+	case size < 5e12:
+		return epochMillis
+	case size < 5e15:
+		return epochMicros
+	}
+	return epochNanos
+}
+
+// findHeaders finds the rows that name the columns, and leaves in dated only the table's rows.
+func (s *sample) findHeaders() {
+	widths := map[int]int{}
+	for _, r := range s.dated {
+		if widths[len(r.cells)]++; widths[len(r.cells)] >= widths[s.width] {
+			s.width = len(r.cells)
+		}
+	}
+	// A title may hold a date too, so the table starts at a date with a number beside it.
+	start := s.dated[max(slices.IndexFunc(s.dated, s.startsTable), 0)]
+	above := s.rows[:slices.IndexFunc(s.rows, func(r row) bool { return r.line == start.line })]
+	s.firstLine = start.line
+
+	header, bestScore := -1, 0
+	for i, r := range above {
+		// Nearness counts, since a summary further up may use the same words.
+		if score := s.headerScore(r); score > 0 && (score >= bestScore || i > header+3) {
+			header, bestScore = i, score
+		}
+	}
+	if header >= 0 {
+		s.names, s.firstLine = above[header].cells, above[header].line+1
+		for _, r := range above[max(header-2, 0):] {
+			if r.line < s.firstLine || !slices.ContainsFunc(r.cells, isNumber) && !s.isDated(r) {
+				s.headers = append(s.headers, r)
+			}
+		}
+		if len(s.names) == s.width-1 && s.dateColumn == 0 && roleOf(s.names[0]) == otherField {
+			s.names = slices.Insert(slices.Clone(s.names), 0, "") // R gives its row names no heading
+		}
+	} else if len(above) > 0 && len(above[len(above)-1].cells) == s.width {
+		s.firstLine = above[len(above)-1].line // a first row with a bad date must not pass for a title
+	}
+	s.dated = slices.DeleteFunc(s.dated, func(r row) bool { return r.line < s.firstLine })
+}
+
+func (s *sample) isDated(r row) bool {
+	_, found := slices.BinarySearchFunc(s.dated, r.line, func(d row, line int) int { return d.line - line })
+	return found
+}
+
+func (s *sample) startsTable(r row) bool {
+	for column, cell := range r.cells {
+		if column != s.dateColumn && len(r.cells) >= s.width && isNumber(cell) {
+			return true
+		}
+	}
+	return false
+}
+
+// headerScore is above 0 for a row that could name the columns, and highest for one that names
+// a price.
+func (s *sample) headerScore(r row) int {
+	texts, numbers, score := 0, 0, 1
+	distinct := map[string]bool{}
+	for column, cell := range r.cells {
+		switch field := roleOf(cell); {
+		case column == s.dateColumn:
+			if field == timeField {
+				score += 2
+				numbers = math.MinInt // under such a heading, 7203 is a ticker
+			}
+		case isNumber(cell):
+			numbers++
+		case cell != "":
+			texts++
+			if distinct[cell] = true; field >= valueField {
+				score |= 8
+			}
+		}
+	}
+	if numbers < 0 {
+		texts, numbers = texts+numbers-math.MinInt, 0
+	}
+	last := s.dated[len(s.dated)-1]
+	if texts == 0 || numbers > 0 && score < 8 || s.isDated(r) || 3*(texts+1) < filledWidth(last.cells) && score < 8 {
+		return 0
+	}
+	if len(distinct) > 1 { // a row of units or of group names repeats itself
+		score += 4
+	}
+	return score
+}

@@ -1,0 +1,145 @@
+package prices
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/currency"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+)
+
+// number is a cell's value, and what its spelling says about the file's decimal mark.
+type number struct {
+	value float64
+	mark  byte // the decimal mark, '.' or ',', or 0 if the spelling shows none
+	// doubtful is set for such as 1,234. Its value takes the mark as decimal, and is a thousand
+	// times larger if the file turns out to use the other mark.
+	doubtful bool
+}
+
+// parseNumber reads a number with either decimal mark, any thousands separator and a currency.
+func parseNumber(cell string) (number, bool) {
+	points, commas, last := 0, 0, -1 // last is the index of the last mark
+	exponent := len(cell)
+	for i := 0; i < exponent; i++ {
+		switch c := cell[i]; {
+		case isDigit(c), i == 0 && (c == '-' || c == '+'):
+		case c == '.':
+			points, last = points+1, i
+		case c == ',':
+			commas, last = commas+1, i
+		case (c == 'e' || c == 'E') && i > 0 && isDigit(cell[len(cell)-1]):
+			exponent = i
+		default:
+			if bare := undecorated(cell); bare != cell && strings.Trim(bare, "0123456789.,+-") == "" {
+				return parseNumber(bare)
+			}
+			return number{}, false
+		}
+	}
+	var n number
+	if last >= 0 {
+		n.mark = cell[last]
+	}
+	switch {
+	case points+commas == 1:
+		whole := strings.TrimLeft(cell[:last], "+-")
+		n.doubtful = exponent == len(cell) && len(cell)-last == 4 && whole != "" && len(whole) <= 3 && whole[0] != '0'
+	case points > 0 && commas > 0:
+		if !grouped(cell[:last], otherMark(n.mark)) {
+			return n, false
+		}
+		cell = strings.ReplaceAll(cell, string(otherMark(n.mark)), "")
+	case points+commas > 1:
+		if !grouped(cell, n.mark) {
+			return n, false
+		}
+		cell, n.mark = strings.ReplaceAll(cell, string(n.mark), ""), otherMark(n.mark)
+	}
+	if commas > 0 {
+		cell = strings.Replace(cell, ",", ".", 1)
+	}
+	var err error
+	n.value, err = strconv.ParseFloat(cell, 64)
+	return n, err == nil && !math.IsInf(n.value, 0)
+}
+
+func isNumber(cell string) bool {
+	_, ok := parseNumber(cell)
+	return ok
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func otherMark(mark byte) byte {
+	if mark == '.' {
+		return ','
+	}
+	return '.'
+}
+
+// grouped reports whether mark cuts whole into thousands, or into India's lakhs.
+func grouped(whole string, mark byte) bool {
+	groups := strings.Split(strings.TrimLeft(whole, "+-"), string(mark))
+	for i, group := range groups {
+		shortest := 2
+		switch i {
+		case 0:
+			shortest = 1
+		case len(groups) - 1:
+			shortest = 3
+		}
+		if len(group) < shortest || len(group) > 3 || strings.ContainsAny(group, ".,") {
+			return false
+		}
+	}
+	return true
+}
+
+// currencyWords are the currencies written in letters that are not ISO codes.
+var currencyWords = strings.Fields("us r c a ca au hk nz kr zł kč ft fr lei руб p gbx")
+
+// undecorated returns a cell without its currency, and without spaces or apostrophes that
+// separate thousands.
+func undecorated(cell string) string {
+	if !utf8.ValidString(cell) { // the first odd byte of a Windows file may come late
+		cell, _ = charmap.Windows1252.NewDecoder().String(cell)
+	}
+	cell = strings.Map(func(r rune) rune {
+		switch {
+		case unicode.Is(unicode.Sc, r):
+			return -1
+		case r == '−':
+			return '-'
+		case r == '\'' || r == '’':
+			return ' '
+		}
+		return r
+	}, norm.NFKC.String(cell))
+	bare := strings.TrimFunc(cell, func(r rune) bool { return unicode.IsLetter(r) || r == ' ' })
+	if unit := strings.TrimSpace(strings.Replace(cell, bare, "", 1)); unit != "" {
+		if _, err := currency.ParseISO(unit); err != nil && !slices.Contains(currencyWords, strings.ToLower(unit)) {
+			return ""
+		}
+	}
+	whole := bare
+	if end := strings.IndexAny(bare, ".,"); end >= 0 {
+		whole = bare[:end]
+	}
+	if strings.Contains(whole, " ") && grouped(whole, ' ') {
+		return strings.ReplaceAll(whole, " ", "") + bare[len(whole):]
+	}
+	return bare
+}
+
+var missingWords = strings.Fields("null nan na n/a n.a. n/d nd n.d. k.a. none nil nat <na> missing \\n")
+
+// isMissing reports whether a cell says that there is no price. # starts a spreadsheet's errors.
+func isMissing(cell string) bool {
+	return strings.Trim(cell, "-–—.") == "" || cell[0] == '#' || slices.Contains(missingWords, strings.ToLower(cell))
+}

@@ -1,0 +1,175 @@
+package prices
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// rowScanner cuts text into rows of trimmed cells. Unlike encoding/csv it takes any line end,
+// allows spaces around quotes, bounds a line's length, and allocates nothing for a plain row.
+type rowScanner struct {
+	cells []string // the latest row, valid until the next scan
+	line  int      // where it starts, from 1
+	err   error
+
+	reader    io.Reader
+	separator byte
+	buffer    []byte
+	text      string // read and not yet scanned
+	atEnd     bool
+	lines     int
+	bytes     int64
+}
+
+func newRowScanner(r io.Reader, separator byte, skipLines int) *rowScanner {
+	s := &rowScanner{reader: r, separator: separator, buffer: make([]byte, 64<<10)}
+	for range skipLines {
+		if _, ok := s.nextLine(); !ok {
+			break
+		}
+	}
+	return s
+}
+
+// scan moves to the next row that holds anything.
+func (s *rowScanner) scan() bool {
+	for {
+		line, ok := s.nextLine()
+		if !ok {
+			return false
+		}
+		s.line = s.lines
+		const longestCell = 20 // lines
+		for !s.split(line) {
+			more, ok := s.nextLine()
+			if !ok || s.lines-s.line > longestCell {
+				if s.err == nil {
+					s.err = fmt.Errorf("line %d: a quote opens and never closes: close it or remove it", s.line)
+				}
+				return false
+			}
+			line += " " + more
+		}
+		if len(s.cells) > maxColumns {
+			s.err = fmt.Errorf("line %d has more than 20,000 columns, the limit: keep the ones that you need", s.line)
+			return false
+		}
+		if filledWidth(s.cells) > 0 {
+			return true
+		}
+	}
+}
+
+func (s *rowScanner) nextLine() (string, bool) {
+	for s.err == nil {
+		end := strings.IndexByte(s.text, '\n')
+		switch {
+		case end > maxLineBytes, end < 0 && len(s.text) > maxLineBytes:
+			s.err = fmt.Errorf("line %d is longer than %d MB, the limit: is this a table of prices?", s.lines+1, maxLineBytes>>20)
+		case end >= 0:
+			line := s.text[:end]
+			s.text = s.text[end+1:]
+			s.lines++
+			return line, true
+		case s.atEnd:
+			return "", false
+		default:
+			s.fill()
+		}
+	}
+	return "", false
+}
+
+// fill reads on, and turns every kind of line end into \n.
+func (s *rowScanner) fill() {
+	n, err := s.reader.Read(s.buffer)
+	text := s.text + string(s.buffer[:n])
+	s.bytes += int64(n)
+	switch {
+	case s.bytes > maxFileBytes:
+		s.err = errTooLarge
+	case errors.Is(err, io.EOF):
+		s.atEnd = true
+		text += "\n"
+	case err != nil:
+		s.err = damaged(err)
+	}
+	whole := strings.TrimSuffix(text, "\r") // its \n may be still to come
+	s.text = strings.ReplaceAll(strings.ReplaceAll(whole, "\r\n", "\n"), "\r", "\n") + text[len(whole):]
+}
+
+// split cuts a line into cells. It reports false if the line ends inside quotes.
+func (s *rowScanner) split(line string) bool {
+	s.cells = s.cells[:0]
+	for len(s.cells) <= maxColumns {
+		for line != "" && line[0] == ' ' {
+			line = line[1:]
+		}
+		if strings.HasPrefix(line, `="`) { // how an export stops Excel from reformatting a cell
+			line = line[1:]
+		}
+		quoted := ""
+		if line != "" && line[0] == '"' {
+			end := closingQuote(line)
+			if end < 0 {
+				return false
+			}
+			quoted, line = strings.ReplaceAll(line[1:end], `""`, `"`), line[end+1:]
+		}
+		end := strings.IndexByte(line, s.separator)
+		if end < 0 {
+			s.cells = append(s.cells, trim(quoted+line))
+			break
+		}
+		cell := line[:end]
+		if quoted != "" {
+			cell = quoted + cell
+		}
+		s.cells, line = append(s.cells, trim(cell)), line[end+1:]
+	}
+	return true
+}
+
+// closingQuote returns the index of the quote that closes the one at index 0, or -1.
+func closingQuote(text string) int {
+	for i := 1; i < len(text); i++ {
+		if text[i] != '"' {
+			continue
+		}
+		if i+1 == len(text) || text[i+1] != '"' {
+			return i
+		}
+		i++
+	}
+	return -1
+}
+
+// trim removes spaces and invisible characters from both ends.
+func trim(cell string) string {
+	plain := func(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
+	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
+		return cell
+	}
+	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) })
+}
+
+// filledWidth counts a row's cells, without the empty ones at its end.
+func filledWidth(cells []string) int {
+	width := len(cells)
+	for width > 0 && cells[width-1] == "" {
+		width--
+	}
+	return width
+}
+
+// cellAt returns "" for a column that the row lacks.
+func cellAt(cells []string, column int) string {
+	if column < 0 || column >= len(cells) {
+		return ""
+	}
+	return cells[column]
+}

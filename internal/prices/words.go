@@ -1,0 +1,150 @@
+package prices
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// role is what a column's name says that it holds. The prices come last, the best of them last of all.
+type role int
+
+const (
+	unknownRole role = iota
+	otherField       // a figure that is not the price to trade at
+	timeField
+	nameField // a company's name, or anything else that may tell symbols apart
+	symbolField
+	valueField
+	priceField
+	lastField
+	closeField
+	adjustedField
+)
+
+// vocabulary holds the words of headers, as fold writes them.
+var vocabulary = func() map[string]role {
+	known := map[string]role{}
+	for r, list := range map[role]string{
+		otherField: `open opening high low volume vol change chg net prev previous prior return returns ret pct percent
+			dividend dividends div split splits factor ratio turnover vwap average avg count trades cap shares yield
+			apertura abertura maximo minimo maxima minima massimo volumen var variacion variazione variation anterior
+			eroffnung eroffnungskurs erster hoch tief tageshoch tagestief umsatz vortag ouverture ouv haut bas veille
+			hoog laag otwarcie najwyzszy najnizszy wolumen hogsta lagsta volym открытие откр макс мин объем`,
+		timeField: `date time datetime timestamp day ts dt epoch unix period dtyyyymmdd tradedate
+			datum zeit uhrzeit tag fecha hora data ora heure jour tijd czas godzina dato tid tarih saat
+			paivamaara дата время ημερομηνια 日期 日付`,
+		nameField:   `name company security instrument asset stock code id isin wkn permno nombre nom nome naam nazwa aktie`,
+		symbolField: `symbol symbols sym ticker tickers tic ric simbolo symbole symbool тикер`,
+		valueField:  `value nav wert valor valeur valore`,
+		priceField:  `price prices prc kurs preis precio prix cours prezzo preco cotacao koers prijs cena pris fiyat цена τιμη`,
+		lastField: `last latest ltp letzter zuletzt ultimo ultima dernier laatste ostatnio ostatni senaste siste sidste
+			viimeisin simdi посл`,
+		closeField: `close closing closeprice settle schluss schlusskurs cierre cerrar cloture fermer fermeture clot chiusura fechamento fecho
+			fechar slot slotkoers zamkniecie zamkniecia stangning stangningskurs slutkurs sluttkurs lukkekurs paatos
+			kapanis zaver zaro inchidere закрытие закрытия κλεισιμο 收盘 收盘价 終値`,
+		adjustedField: `adj adjusted adjclose adjustedclose closeadj bereinigt bereinigter angepasst angepasster ajustado ajustada ajust
+			ajuste ajustee aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane justerad скорр`,
+	} {
+		for word := range strings.FieldsSeq(list) {
+			known[word] = r
+		}
+	}
+	return known
+}()
+
+var (
+	wordPattern = regexp.MustCompile(`\p{Lu}+[\p{Ll}\p{M}]*|[\p{Ll}\p{Lo}\p{M}]+`) // also cuts adjClose in two
+	tickerLike  = regexp.MustCompile(`^[A-Z0-9^][A-Z0-9.=/:_-]{0,14}$`)
+)
+
+// fold writes a word in lower case without accents.
+func fold(word string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case unicode.IsMark(r):
+			return -1
+		case r == 'ı':
+			return 'i'
+		}
+		return unicode.ToLower(r)
+	}, norm.NFKD.String(word))
+}
+
+func words(text string) []string {
+	found := wordPattern.FindAllString(text, -1)
+	for i, word := range found {
+		found[i] = fold(word)
+	}
+	return found
+}
+
+// roleOf reads a column's name: "Adj. Close" is the adjusted close, and "Prev Close" and
+// "Adj. Open" are no prices to trade at.
+func roleOf(name string) role {
+	best, other, timed := unknownRole, strings.Contains(name, "%"), false
+	for _, word := range wordPattern.FindAllString(name, 12) {
+		r := vocabulary[fold(word)]
+		// Lowe's and Opendoor, as in LOW.Close.
+		if (word == "LOW" || word == "OPEN") && name != strings.ToUpper(name) {
+			continue
+		}
+		best, other, timed = max(best, r), other || r == otherField, timed || r == timeField
+	}
+	switch {
+	case timed && best < closeField: // such as "Open time"; "Close Date" is told apart by its cells
+		return timeField
+	case other:
+		return otherField
+	}
+	return best
+}
+
+// symbolIn returns what a name such as KO.Close or ('Adj Close', 'KO') holds besides its role.
+func symbolIn(name string) string {
+	rest := wordPattern.ReplaceAllStringFunc(name, func(word string) string {
+		if vocabulary[fold(word)] >= valueField {
+			return ""
+		}
+		return word
+	})
+	return strings.Trim(rest, ` ._-:/|,'"()[]*`)
+}
+
+// months holds each month's names. Three letters or more of a name stand for it.
+var months = [12][]string{
+	strings.Fields("january januar janner janvier enero gennaio janeiro januari stycznia января"),
+	strings.Fields("february februar fevrier febrero febbraio fevereiro februari lutego февраля"),
+	strings.Fields("march marz mrz mars marzo marco maart mrt marca марта"),
+	strings.Fields("april avril abril aprile kwietnia апреля"),
+	strings.Fields("may mai mayo maggio maio mei maja мая"),
+	strings.Fields("june juni juin junio giugno junho czerwca июня"),
+	strings.Fields("july juli juillet julio luglio julho lipca июля"),
+	strings.Fields("augustus aout agosto augusti sierpnia августа"),
+	strings.Fields("september septembre septiembre settembre setembro wrzesnia сентября"),
+	strings.Fields("october oktober octobre octubre ottobre outubro pazdziernika октября"),
+	strings.Fields("november novembre noviembre novembro listopada ноября"),
+	strings.Fields("december dezember decembre diciembre dicembre dezembro grudnia декабря"),
+}
+
+// dateFillers are words in a date that add nothing to it.
+var dateFillers = strings.Fields(`st nd rd th de of mon tue tues wed thu thur thurs fri sat sun
+	monday tuesday wednesday thursday friday saturday sunday
+	montag dienstag mittwoch donnerstag freitag lundi mardi mercredi jeudi vendredi lunes martes miercoles jueves viernes`)
+
+// monthNumber returns the month that a folded word names, or 0.
+func monthNumber(word string) int {
+	if len(word) < 3 || word == "jui" { // juin or juillet
+		return 0
+	}
+	for i, names := range months {
+		for _, name := range names {
+			if strings.HasPrefix(name, word) {
+				return i + 1
+			}
+		}
+	}
+	return 0
+}
