@@ -1,0 +1,88 @@
+package design
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/optimize"
+)
+
+// minimize returns the point of the unit cube at which f is least. It tries every point whose
+// coordinates are among levels, then runs Nelder-Mead from the best few, since f may have several
+// valleys and has kinks wherever a bound or a worst case changes.
+func minimize(dimensions int, levels []float64, starts int, f func(point []float64) float64) []float64 {
+	type trial struct {
+		angles []float64
+		value  float64
+	}
+	// A sine keeps the search inside the cube, and its overshoot lets it rest exactly on a face.
+	const overshoot = 1.001
+	point := make([]float64, dimensions)
+	value := func(angles []float64) float64 {
+		for i, angle := range angles {
+			point[i] = max(0, min(1, (1+overshoot*math.Sin(angle))/2))
+		}
+		return min(f(point), math.MaxFloat64/16) // Nelder-Mead needs finite values
+	}
+	descend := func(from trial, step float64) trial {
+		settings := &optimize.Settings{
+			FuncEvaluations: 500 * dimensions,
+			Converger:       &optimize.FunctionConverge{Relative: 1e-8, Iterations: 6 * dimensions},
+		}
+		result, err := optimize.Minimize(optimize.Problem{Func: value}, from.angles, settings, &optimize.NelderMead{SimplexSize: step})
+		if err != nil || !(result.F < from.value) {
+			return from
+		}
+		return trial{result.X, result.F}
+	}
+	byValue := func(a, b trial) int { return cmp.Compare(a.value, b.value) }
+
+	trials := make([]trial, int(math.Pow(float64(len(levels)), float64(dimensions))))
+	for n := range trials {
+		angles := make([]float64, dimensions)
+		for i, digits := 0, n; i < dimensions; i, digits = i+1, digits/len(levels) {
+			angles[i] = math.Asin(2*levels[digits%len(levels)] - 1)
+		}
+		trials[n] = trial{angles, value(angles)}
+	}
+	slices.SortStableFunc(trials, byValue)
+	for n := range trials[:starts] {
+		trials[n] = descend(trials[n], 0.5)
+	}
+	// A simplex can collapse short of the bottom, and a fresh one goes on from there.
+	best := slices.MinFunc(trials, byValue)
+	for range 10 {
+		before := best.value
+		if best = descend(best, -0.2); before-best.value <= 1e-7*math.Abs(before) {
+			break
+		}
+	}
+	value(best.angles)
+	return point
+}
+
+// crossing returns a point just above a zero of f, given f(low) < 0 <= f(high). It is regula falsi
+// in the Illinois form.
+func crossing(f func(float64) float64, low, atLow, high, atHigh float64) float64 {
+	const precision = 1e-11
+	lastMoved := 0
+	for tries, excess := 0, atHigh; excess > precision && tries < 100; tries++ {
+		x := high - atHigh*(high-low)/(atHigh-atLow)
+		if !(x > low && x < high) {
+			x = (low + high) / 2
+		}
+		if y := f(x); y < 0 {
+			if lastMoved < 0 {
+				atHigh /= 2
+			}
+			low, atLow, lastMoved = x, y, -1
+		} else {
+			if lastMoved > 0 {
+				atLow /= 2
+			}
+			high, atHigh, excess, lastMoved = x, y, y, 1
+		}
+	}
+	return high
+}
