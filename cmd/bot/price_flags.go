@@ -104,3 +104,13 @@ func (p *priceFlags) load(paths []string) (*prices.Pair, error) {
 	options.Formats, options.Symbols = formats, p.symbols()
 	return prices.LoadPair(paths, options)
 }
+
+// priceFiles accepts from one to most arguments.
+func priceFiles(most int, wanted string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < 1 || len(args) > most {
+			return fmt.Errorf("got %d files: give %s", len(args), wanted)
+		}
+		return nil
+	}
+}

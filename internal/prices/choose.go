@@ -43,6 +43,9 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 		return pair, nil, fmt.Errorf("%s holds one stock, and the strategy trades two: give a second file", first.Path)
 	case len(opts.Symbols) > 0:
 		pair, err = findBoth(first, last, [2]string(opts.Symbols))
+		if matches(opts.Symbols[0], opts.Preferred[1]) && matches(opts.Symbols[1], opts.Preferred[0]) {
+			warnings = append(warnings, fmt.Sprintf("--symbols reverses the config's order, so %s gets the i0 and k of %s, and the other way round", opts.Preferred[1], opts.Preferred[0]))
+		}
 		return pair, warnings, err
 	case len(files) == 1 && len(first.Symbols) == 2:
 		pair = [2]*Series(first.Series)

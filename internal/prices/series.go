@@ -47,9 +47,6 @@ func (p point) repeatedBy(next point) bool {
 // Len returns the number of prices.
 func (s *Series) Len() int { return len(s.points) }
 
-// At returns a price and its time in ISO 8601.
-func (s *Series) At(i int) (string, float64) { return s.format(s.points[i]), s.points[i].price }
-
 func (s *Series) zoned() bool { return s.points[0].flags&zoned != 0 }
 
 func (s *Series) format(p point) string {
@@ -165,15 +162,15 @@ func (s *Series) name() string {
 }
 
 func (s *Series) span() string {
-	return fmt.Sprintf("%s has %s from %s to %s", s.name(), report.Plural(s.Len(), barKind(s.Daily)),
+	return fmt.Sprintf("%s has %s from %s to %s", s.name(), report.Plural(s.Len(), barKind(s.Daily)+" bar"),
 		s.format(s.points[0]), s.format(s.points[s.Len()-1]))
 }
 
 func barKind(daily bool) string {
 	if daily {
-		return "daily bar"
+		return "daily"
 	}
-	return "intraday bar"
+	return "intraday"
 }
 
 // Warnings says what was skipped, and what looks wrong with the rest.
