@@ -18,29 +18,43 @@ func GBM(model strategy.Model, stages int, seed uint64) ([]Stage, error) {
 	if stages < 0 || stages > maxStages {
 		return nil, fmt.Errorf("stages is %d: it must be from 0 to %d", stages, maxStages)
 	}
-	law, err := newLognormal(model)
+	law, err := Lognormal(model, TradingDay)
 	if err != nil {
 		return nil, err
 	}
-	random := newGenerator(seed, 0)
+	b := &batch{random: newGenerator(seed, 0), paths: lanes}
 	path := make([]Stage, stages)
 	for i := range path {
-		var w [2]float64
-		random.normals(w[:])
-		path[i] = Stage{Returns: law.returns(w[0], w[1]), Days: TradingDay}
+		if i%lanes == 0 { // stages are independent, so the lanes can be laid end to end
+			law.draw(b, 0)
+		}
+		path[i] = b.stage(i % lanes)
 	}
 	return path, nil
+}
+
+// Lognormal returns the Source of geometric Brownian motion whose returns have the model's
+// moments. Each stage is days long: see TradingDay.
+func Lognormal(model strategy.Model, days float64) (Source, error) {
+	if !(days >= 0) || math.IsInf(days, 0) {
+		return nil, fmt.Errorf("a stage is %v days long: it must be 0 or more", days)
+	}
+	law, err := newLognormal(model, days)
+	if err != nil {
+		return nil, err
+	}
+	return &law, nil
 }
 
 // lognormal makes returns of independent standard normals w1 and w2:
 //
 //	ln(1+ρ1) = mean1 + spread1·w1
 //	ln(1+ρ2) = mean2 + shared·w1 + spread2·w2
-type lognormal struct{ mean1, spread1, mean2, shared, spread2 float64 }
+type lognormal struct{ mean1, spread1, mean2, shared, spread2, days float64 }
 
 // newLognormal matches the model: the logs have covariances ln(1 + σ_ij/((1+μ_i)(1+μ_j))), and
 // means ln(1+μ_i) less half their variance.
-func newLognormal(m strategy.Model) (lognormal, error) {
+func newLognormal(m strategy.Model, days float64) (lognormal, error) {
 	if err := m.Validate(); err != nil {
 		return lognormal{}, err
 	}
@@ -49,8 +63,9 @@ func newLognormal(m strategy.Model) (lognormal, error) {
 	}
 	v1, v2, covariance := ofLogs(m.Variance[0], 0, 0), ofLogs(m.Variance[1], 1, 1), ofLogs(m.Covariance, 0, 1)
 	full := math.Sqrt(v1) * math.Sqrt(v2)
-	if math.IsInf(v1+v2, 0) {
-		return lognormal{}, fmt.Errorf("variance is %v: that is too large to simulate", m.Variance)
+	const largest = 100 // keeps every logarithm within the range of expm1
+	if max(v1, v2, math.Log1p(m.Mu[0]), math.Log1p(m.Mu[1])) > largest {
+		return lognormal{}, fmt.Errorf("mu is %v and variance is %v: that is too large to simulate", m.Mu, m.Variance)
 	}
 	// Two lognormals cannot be perfectly correlated unless they have one shape. Within this slack
 	// the nearest pair stands in, so that a correlation of ±1 works for ordinary stocks.
@@ -63,7 +78,7 @@ func newLognormal(m strategy.Model) (lognormal, error) {
 		asked := m.Correlation()
 		return lognormal{}, fmt.Errorf("the correlation is %.4g: lognormal returns with these variances allow only %v to %v", asked, reach(-full), reach(full))
 	}
-	law := lognormal{mean1: math.Log1p(m.Mu[0]) - v1/2, spread1: math.Sqrt(v1), mean2: math.Log1p(m.Mu[1]) - v2/2}
+	law := lognormal{mean1: math.Log1p(m.Mu[0]) - v1/2, spread1: math.Sqrt(v1), mean2: math.Log1p(m.Mu[1]) - v2/2, days: days}
 	if v1 > 0 {
 		law.shared = max(-full, min(full, covariance)) / law.spread1
 	}
@@ -71,6 +86,38 @@ func newLognormal(m strategy.Model) (lognormal, error) {
 	return law, nil
 }
 
-func (l *lognormal) returns(w1, w2 float64) strategy.Returns {
-	return strategy.Returns{math.Expm1(l.mean1 + l.spread1*w1), math.Expm1(l.mean2 + l.shared*w1 + l.spread2*w2)}
+func (l *lognormal) draw(b *batch, stage int) {
+	if stage == 0 {
+		for i := range b.days {
+			b.days[i] = l.days
+		}
+	}
+	b.random.normals(&b.returns, b.paths)
+	fromNormals(l, b)
+}
+
+// fromNormalsGo turns the normals in b.returns into returns.
+func fromNormalsGo(l *lognormal, b *batch) {
+	for i := range b.returns[0][:b.paths] {
+		w1, w2 := b.returns[0][i], b.returns[1][i]
+		b.returns[0][i] = expm1(l.mean1 + l.spread1*w1)
+		b.returns[1][i] = expm1(l.mean2 + l.shared*w1 + l.spread2*w2)
+	}
+}
+
+// expm1 returns e^x − 1 for |x| < 700, to 15 digits and without the branches of math.Expm1. With
+// x = k·ln 2 + r, that is 2^k·(e^r − 1) + 2^k − 1, and 12 terms of Taylor's series give e^r − 1.
+func expm1(x float64) float64 {
+	const (
+		shift   = 3<<51 + 1023 // adding it rounds to a whole number and leaves 2^k's exponent in the low bits
+		ln2High = 0x1.62e42feep-1
+	)
+	shifted := x*math.Log2E + shift
+	k := shifted - shift
+	r := x - k*ln2High - k*(math.Ln2-ln2High)
+	r2 := r * r
+	even := 1./2 + r2*(1./24+r2*(1./720+r2*(1./40320+r2*(1./3628800+r2*(1./479001600)))))
+	odd := 1 + r2*(1./6+r2*(1./120+r2*(1./5040+r2*(1./362880+r2*(1./39916800)))))
+	power := math.Float64frombits(math.Float64bits(shifted) << 52)
+	return power*(r*odd+r2*even) + (power - 1)
 }

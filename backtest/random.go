@@ -35,7 +35,14 @@ func (g *generator) uniform() float64 { return float64(g.Uint64()>>11+1) / (1 <<
 
 // A ziggurat (Marsaglia and Tsang, 2000) covers the half bell curve with layers of equal area.
 // Layer i is edge[i] wide and lies between height[i] and height[i+1]; layer 0 stands for the tail.
-type ziggurat struct{ edge, height [layers + 1]float64 }
+type ziggurat struct {
+	edge, height [layers + 1]float64
+	// fast has each layer in terms of whole places: their size, and the core from -core to core.
+	fast [layers]struct {
+		unit       float64
+		core, span uint32
+	}
+}
 
 const (
 	layers    = 1024
@@ -53,37 +60,62 @@ var theZiggurat = sync.OnceValue(func() *ziggurat {
 		z.edge[i] = math.Sqrt(-2 * math.Log(z.height[i]))
 	}
 	z.height[layers] = 1
+	for i := range z.fast {
+		layer := &z.fast[i]
+		layer.unit = z.edge[i] / (1 << 31)
+		layer.core = uint32(z.edge[i+1] / layer.unit)
+		layer.span = 2 * layer.core
+	}
 	return z
 })
 
-// point turns random bits into a layer and a signed place in it. The two share no bit.
-func (z *ziggurat) point(bits uint64) (layer uint64, x float64) {
-	layer = bits % layers
-	return layer, float64(int64(bits)>>11) * 0x1p-52 * z.edge[layer]
+// A draw takes 32 bits: the low ten choose a layer, and the rest a place in it, at the middle of
+// its step so that the places are symmetric about 0.
+func placeOf(bits uint32) int32 { return int32(bits&^(layers-1) | layers/2) }
+
+// inCore returns a draw's number, and whether it lies where its layer is wholly under the curve.
+func (z *ziggurat) inCore(bits uint32) (float64, bool) {
+	layer, place := &z.fast[bits%layers], placeOf(bits)
+	return float64(place) * layer.unit, uint32(place)+layer.core < layer.span
 }
 
-// normals fills out with standard normal numbers.
-func (g *generator) normals(out []float64) {
-	z, local := theZiggurat(), *g
-	for i := range out {
+// normals fills the first n lanes of both stocks with standard normal numbers.
+func (g *generator) normals(out *[2][lanes]float64, n int) {
+	z := theZiggurat()
+	for i := 0; i < n; i++ {
 		var bits uint64
-		local, bits = local.next()
-		layer, x := z.point(bits)
-		if math.Abs(x) >= z.edge[layer+1] {
-			x = z.beyondCore(bits)
+		if *g, bits, i = z.fillCore(*g, out, i, n); i < n {
+			out[0][i], out[1][i] = z.normal(uint32(bits), g), z.normal(uint32(bits>>32), g)
 		}
-		out[i] = x
 	}
-	*g = local
 }
 
-// beyondCore finishes the one draw in 230 that is not plainly under the curve, on a stream of
-// its own.
-func (z *ziggurat) beyondCore(bits uint64) float64 {
-	for g := generator(bits); ; bits = g.Uint64() {
-		layer, x := z.point(bits)
-		switch {
-		case math.Abs(x) < z.edge[layer+1]:
+// fillCore fills lanes from i on until it meets a draw outside the core, as one in 230 is. It makes
+// no call, so that all it needs stays in registers.
+//
+//go:noinline
+func (z *ziggurat) fillCore(g generator, out *[2][lanes]float64, i, n int) (_ generator, bits uint64, _ int) {
+	for ; i < n; i++ {
+		g, bits = g.next()
+		first, ok := z.inCore(uint32(bits))
+		if !ok {
+			break
+		}
+		second, ok := z.inCore(uint32(bits >> 32))
+		if !ok {
+			break
+		}
+		out[0][uint(i)%lanes], out[1][uint(i)%lanes] = first, second
+	}
+	return g, bits, i
+}
+
+// normal finishes a draw, wherever it fell.
+func (z *ziggurat) normal(bits uint32, g *generator) float64 {
+	for ; ; bits = uint32(g.Uint64()) {
+		x, ok := z.inCore(bits)
+		switch layer := bits % layers; {
+		case ok:
 			return x
 		case layer == 0:
 			return math.Copysign(g.tail(), x)

@@ -71,13 +71,14 @@ func (s *search) solve(target float64) Winner {
 	var best strategy.Design
 	for range maxExchanges {
 		point := s.minimize(3, []float64{0.1, 0.5, 0.95}, 2, func(point []float64) float64 {
-			d := s.onTarget(point, target)
+			d, beyond := s.onTarget(point, target)
 			if mean := s.leastMean(d); mean < target {
 				return 1e300 * (2 - mean/target) // worse than any risk, and sloping toward the target
 			}
-			return s.greatestStd(d)
+			// Many points lead to one design at a bound. Tilting that plateau keeps the search off it.
+			return s.greatestStd(d) * (1 + beyond*beyond)
 		})
-		best = s.onTarget(point, target)
+		best, _ = s.onTarget(point, target)
 		if scaled := s.scaledDown(target); s.leastMean(best) < target || s.greatestStd(scaled) < s.greatestStd(best) {
 			best = scaled
 		}
@@ -105,7 +106,8 @@ func (s *search) scaledDown(target float64) strategy.Design {
 // onTarget turns a point of the unit cube into a design that expects just the target, if it can,
 // which frees the search of that constraint. The point gives both i0, the first stock's share of
 // k, and gamma. Then k is scaled to the target, and when both k are at their bound, i0 is.
-func (s *search) onTarget(point []float64, target float64) strategy.Design {
+// beyond is the logarithm of how far the scale went past the first bound.
+func (s *search) onTarget(point []float64, target float64) (d strategy.Design, beyond float64) {
 	i0 := [2]float64{max(point[0], leastShare), max(point[1], leastShare)}
 	k := [2]float64{max(point[2], leastShare), max(1-point[2], leastShare)}
 	scaled := func(logScale float64) strategy.Design {
@@ -136,9 +138,10 @@ func (s *search) onTarget(point []float64, target float64) strategy.Design {
 				high, atHigh = low, atLow
 			}
 		}
-		return scaled(crossing(excess, low, atLow, high, atHigh))
+		low = crossing(excess, low, atLow, high, atHigh)
+		break
 	}
-	return scaled(low)
+	return scaled(low), max(0, low-math.Log(knots[0]))
 }
 
 // rounded shortens a design for a config, in the direction that as a rule raises its mean.

@@ -1,0 +1,190 @@
+package backtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ccsls/ccsls/risk"
+)
+
+// MonteCarlo runs books on many random paths, on every core. The result depends on the seed and
+// not on the number of cores. A Spec's NewStrategy is called from several goroutines at once.
+type MonteCarlo struct {
+	Source        Source
+	Paths, Stages int
+	Seed          uint64
+	// Progress, if set, is told of work done, out of Paths × Stages. Every core calls it.
+	Progress func(done int)
+}
+
+const (
+	maxResults = 50_000_000 // of 16 bytes each
+	maxSteps   = 1e12
+)
+
+// Validate reports whether a run of so many books is possible. One may have 10 million stages,
+// 50 million paths × books, and 10¹² paths × books × stages.
+func (mc MonteCarlo) Validate(books int) error {
+	switch most := maxResults / max(books, 1); {
+	case mc.Source == nil:
+		return errors.New("a MonteCarlo needs a Source")
+	case mc.Stages < 1 || mc.Stages > maxStages:
+		return fmt.Errorf("stages is %d: it must be from 1 to %d", mc.Stages, maxStages)
+	case mc.Paths < 1 || mc.Paths > most:
+		return fmt.Errorf("paths is %d: it must be from 1 to %d, since every book keeps 16 bytes a path", mc.Paths, most)
+	case float64(mc.Paths)*float64(mc.Stages)*float64(books) > maxSteps:
+		return fmt.Errorf("%d paths of %d stages would take hours: keep paths × stages × books within %g", mc.Paths, mc.Stages, maxSteps)
+	}
+	return nil
+}
+
+// Run takes every book down the same paths. A path that overflows gives risk.ErrNotFinite.
+func (mc MonteCarlo) Run(ctx context.Context, specs ...Spec) ([]Outcome, error) {
+	if err := mc.Validate(len(specs)); err != nil {
+		return nil, err
+	}
+	outcomes := make([]Outcome, len(specs))
+	for i, spec := range specs {
+		outcomes[i] = Outcome{Name: spec.Name, Gains: make([]float64, mc.Paths), PeakLeverages: make([]float64, mc.Paths)}
+	}
+	err := mc.walk(ctx, specs, []int{mc.Stages}, func(book, _, first int, values, peaks []float64) {
+		o := &outcomes[book]
+		for i, value := range values {
+			o.Gains[first+i], o.PeakLeverages[first+i] = value-1, peaks[i]
+			if value <= 0 {
+				o.PeakLeverages[first+i] = math.Inf(1)
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i := range outcomes {
+		if err := outcomes[i].summarize(); err != nil {
+			return nil, fmt.Errorf("book %q: %w", specs[i].Name, err)
+		}
+	}
+	return outcomes, nil
+}
+
+// Fan returns the quantiles of a book's value, per dollar of capital, after each of the given
+// stages, which rise from 0 or more to at most mc.Stages.
+func (mc MonteCarlo) Fan(ctx context.Context, spec Spec, stages []int) ([]Quantiles, error) {
+	if err := mc.Validate(1); err != nil {
+		return nil, err
+	}
+	if len(stages) > maxResults/mc.Paths {
+		return nil, fmt.Errorf("a fan of %d paths can show at most %d stages", mc.Paths, maxResults/mc.Paths)
+	}
+	samples := make([][]float64, len(stages))
+	for i, stage := range stages {
+		if stage < 0 || stage > mc.Stages || i > 0 && stage <= stages[i-1] {
+			return nil, fmt.Errorf("a fan's stages must rise from 0 to %d, and %d does not", mc.Stages, stage)
+		}
+		samples[i] = make([]float64, mc.Paths)
+	}
+	err := mc.walk(ctx, []Spec{spec}, stages, func(_, stop, first int, values, _ []float64) {
+		copy(samples[stop][first:], values)
+	})
+	if err != nil {
+		return nil, err
+	}
+	fan := make([]Quantiles, len(stages))
+	for i, sample := range samples {
+		fan[i] = quantilesOf(sample)
+	}
+	return fan, nil
+}
+
+// A recorder is given a book's paths, numbered from first, at one of a walk's stops.
+type recorder func(book, stop, first int, values, peaks []float64)
+
+// walk shares the batches among the cores. Each batch has its own stream of random numbers, so it
+// does not matter which core takes it.
+func (mc MonteCarlo) walk(ctx context.Context, specs []Spec, stops []int, record recorder) error {
+	batches := (mc.Paths + lanes - 1) / lanes
+	var taken atomic.Int64
+	group, ctx := errgroup.WithContext(ctx)
+	for range min(runtime.GOMAXPROCS(0), batches) {
+		group.Go(func() error {
+			w := &walker{MonteCarlo: mc, specs: specs, fleets: make([]fleet, len(specs)), batch: &batch{}}
+			err := w.eachBook(func(book int) (err error) {
+				w.fleets[book], err = newFleet(specs[book])
+				return err
+			})
+			for err == nil {
+				number := int(taken.Add(1)) - 1
+				if number >= batches {
+					break
+				}
+				err = w.walkBatch(ctx, number, stops, record)
+			}
+			return err
+		})
+	}
+	return group.Wait()
+}
+
+// walker is one core's share of a walk.
+type walker struct {
+	MonteCarlo
+	specs  []Spec
+	fleets []fleet
+	batch  *batch
+}
+
+func (w *walker) eachBook(do func(book int) error) error {
+	for book := range w.specs {
+		if err := do(book); err != nil {
+			return fmt.Errorf("book %q: %w", w.specs[book].Name, err)
+		}
+	}
+	return nil
+}
+
+func (w *walker) walkBatch(ctx context.Context, number int, stops []int, record recorder) error {
+	const stagesBetweenChecks = 1024
+	b, first := w.batch, number*lanes
+	b.random, b.paths = newGenerator(w.Seed, number), min(lanes, w.Paths-first)
+	if err := w.eachBook(func(book int) error { return w.fleets[book].start(b.paths) }); err != nil {
+		return err
+	}
+	stage := 0
+	for stop, until := range stops {
+		for stage < until {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			run := min(until-stage, stagesBetweenChecks)
+			for end := stage + run; stage < end; stage++ {
+				w.Source.draw(b, stage)
+				if err := w.eachBook(func(book int) error { return w.fleets[book].step(b) }); err != nil {
+					return err
+				}
+			}
+			if w.Progress != nil {
+				w.Progress(run * b.paths)
+			}
+		}
+		err := w.eachBook(func(book int) error {
+			values, peaks := w.fleets[book].read()
+			for i, value := range values[:b.paths] {
+				if !(math.Abs(value) <= math.MaxFloat64 && peaks[i] >= 0) {
+					return risk.ErrNotFinite
+				}
+			}
+			record(book, stop, first, values[:b.paths], peaks[:b.paths])
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

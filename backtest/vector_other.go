@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package backtest
+
+var fromNormals, advance = fromNormalsGo, advanceGo
