@@ -52,5 +52,10 @@ costs:
 # trade    true, the default, sends the book's orders to the account. false only
 #          follows it on paper, for comparison.
 books:
-  - {name: cc-sls, capital: 40000, i0: [0.5, 0.5], k: [1, 1], gamma: 0.9}
-  - {name: 2-sls, capital: 40000, i0: [0.5, 0.5], k: [1, 1], gamma: 0}
+  # If both stocks return 10% a year with 20% volatility, each book expects 2% in its first
+  # year, before costs, so their risk can be compared fairly. Even so, each loses in six
+  # such years out of ten. Rounded from:
+  # bot design --mu 0.0004,0.0004 --variance 0.00016,0.00016 --correlation 0.5
+  #   --target 0.02 --stages 252 --max-i0 1 --max-k 3
+  - {name: cc-sls, capital: 40000, i0: [1, 1], k: [0.4966, 0.4966], gamma: 0.99}
+  - {name: 2-sls, capital: 40000, i0: [1, 1], k: [0.9874, 0.9874], gamma: 0}

@@ -45,6 +45,8 @@ type Winner struct {
 	strategy.Moments
 }
 
+func (w Winner) finite() bool { return !math.IsInf(w.Std+w.Mean, 0) }
+
 // UnreachableError says that a controller cannot expect the target within the bounds.
 type UnreachableError struct {
 	Target float64
@@ -96,7 +98,7 @@ func Solve(ctx context.Context, p Problem) ([2]Winner, error) {
 	if err := ctx.Err(); err != nil {
 		return winners, err
 	}
-	if math.IsInf(winners[1].Std, 0) {
+	if !winners[1].finite() {
 		return winners, input.Bad(fmt.Errorf("the risk of every design that expects %v overflows: lower --target or --stages", p.Target))
 	}
 	return winners, nil

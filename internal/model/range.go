@@ -35,8 +35,9 @@ func (i Interval) String() string {
 
 // Range is a set of models, which may hold just one.
 type Range struct {
-	Mu, Variance [2]Interval
-	Correlation  Interval
+	Mu          [2]Interval `json:"mu"`
+	Variance    [2]Interval `json:"variance"`
+	Correlation Interval    `json:"correlation"`
 }
 
 // Exactly returns the range that holds only m.

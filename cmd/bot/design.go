@@ -1,0 +1,81 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/design"
+	"github.com/ccsls/ccsls/internal/input"
+)
+
+func (a *app) designCommand() *cobra.Command {
+	var (
+		models  modelFlags
+		request design.Request
+		out     string
+		force   bool
+	)
+	cmd := &cobra.Command{
+		Use:   "design --target G [--mu A,B --variance A,B | --from FILE [FILE]]",
+		Short: "Find the CC-SLS and 2-SLS of least risk for an expected gain",
+		Long: `Find the CC-SLS and the 2-SLS whose gain has the least standard deviation, among those that
+expect at least the target. Then simulate both under the config's leverage cap, and print them as
+books for a config. With no model, it takes a year of ordinary daily returns.
+
+Any number of --mu, --variance or --correlation may be a range, LOW:HIGH. The design then meets the
+target for every model in the ranges, with the least risk in the worst of them.`,
+		Example: `  bot design --target 0.02 --max-i0 1 --out matched.yaml
+  bot design --from KO.csv PEP.csv --target 0.05
+  bot design --mu 0.023374,0.031014 --variance 0.0083333,0.016333 --target 2 --stages 30
+  bot design --mu 0.02:0.025,0.03:0.035 --variance 0.008:0.01,0.016:0.02 --target 2 --stages 30`,
+	}
+	flags := cmd.Flags()
+	flags.Float64Var(&request.Target, "target", 0, "the expected gain `G`, as a fraction of capital: 0.05 is 5% (required)")
+	flags.Float64Var(&request.MaxI0, "max-i0", design.DefaultMaxI0, "keep each i0 at most `X`")
+	flags.Float64Var(&request.MaxK, "max-k", design.DefaultMaxK, "keep each k at most `X`")
+	flags.IntVar(&request.Paths, "paths", defaultPaths, "simulate the winners on `N` paths, or not at all with 0")
+	flags.Uint64Var(&request.Seed, "seed", 1, "the `NUMBER` that decides the paths")
+	flags.StringVar(&out, "out", "", "write the config, with the winners as its books, to `FILE`")
+	flags.BoolVar(&force, "force", false, "let --out replace a file")
+	models.register(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if !flags.Changed("target") {
+			return input.Bad(errors.New("give --target, the expected gain as a fraction of capital, such as --target 0.05 for 5%"))
+		}
+		if _, err := os.Lstat(out); err == nil && !force {
+			return input.Bad(fmt.Errorf("%s exists: choose another name for --out, or add --force to replace it", out))
+		}
+		if force && out == "" {
+			return input.Bad(errors.New("--force goes with --out"))
+		}
+		cfg, err := config.LoadOrExample(a.configPath)
+		if err != nil {
+			return err
+		}
+		choice, warnings, err := models.load(cfg, args)
+		if err != nil {
+			return err
+		}
+		a.warn(warnings...)
+		request.Config, request.Model, request.Stages, request.Progress = cfg, choice, models.stages, a.stderr
+		result, err := design.Run(cmd.Context(), request)
+		if err != nil {
+			return err
+		}
+		a.warn(result.Warnings...)
+		result.Warnings = append(result.Warnings, warnings...)
+		if err := a.show(result); err != nil || out == "" {
+			return err
+		}
+		if err := result.WriteConfig(out); err != nil {
+			return err
+		}
+		fmt.Fprintf(a.stderr, "Wrote %s. Try it with costs: bot simulate --config %[1]s\n", out)
+		return nil
+	}
+	return cmd
+}

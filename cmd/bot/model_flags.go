@@ -1,0 +1,70 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/model"
+)
+
+// modelFlags are the one way to give a model of returns, and its horizon.
+type modelFlags struct {
+	mu, variance, correlation string
+	from                      []string
+	prices                    priceFlags
+	stages                    int
+	command                   *cobra.Command
+}
+
+func (m *modelFlags) register(cmd *cobra.Command) {
+	m.command = cmd
+	_, year := model.Ordinary()
+	flags := cmd.Flags()
+	flags.SortFlags = false // keeps the flags for odd price files last
+	flags.IntVar(&m.stages, "stages", year, "the horizon, in `N` stages")
+	flags.StringVar(&m.mu, "mu", "", "each stock's mean return in one stage, `A,B`, such as 0.0004,0.0003")
+	flags.StringVar(&m.variance, "variance", "", "the variance of each stock's return in one stage, `A,B`")
+	flags.StringVar(&m.correlation, "correlation", "0", "the correlation `R` of the two returns")
+	flags.StringArrayVar(&m.from, "from", nil, "estimate the model from prices: a `FILE` of both stocks, or two files")
+	m.prices.register(cmd)
+	// A flag takes one word, so the second file of `--from a.csv b.csv` arrives as an argument.
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 && len(m.from) == 0 {
+			return fmt.Errorf("unexpected %q: price files go after --from, and a pair of numbers has a comma and no space", args[0])
+		}
+		return nil
+	}
+}
+
+// load returns the model and the warnings about its prices.
+func (m *modelFlags) load(cfg *config.Config, args []string) (model.Choice, []string, error) {
+	changed := m.command.Flags().Changed
+	typed := changed("mu") || changed("variance") || changed("correlation")
+	var err error
+	switch {
+	case len(m.from) > 0 && typed:
+		err = errors.New("--from estimates the model, so it does not go with --mu, --variance or --correlation: give one or the other")
+	case len(m.from) > 0:
+		m.prices.prefer(cfg)
+		pair, err := m.prices.load(append(m.from, args...))
+		if err != nil {
+			return model.Choice{}, nil, err
+		}
+		choice, err := model.FromPrices(pair)
+		return choice, pair.Warnings, err
+	case m.prices.given() != "":
+		err = fmt.Errorf("%s is about price files: name them with --from", m.prices.given())
+	case !typed:
+		return model.Default(), nil, nil
+	case !changed("mu") || !changed("variance"):
+		err = errors.New("a model needs both --mu and --variance, such as --mu 0.0004,0.0003 --variance 0.0001,0.0002")
+	default:
+		choice, err := model.FromFlags(m.mu, m.variance, m.correlation)
+		return choice, nil, input.Bad(err)
+	}
+	return model.Choice{}, nil, input.Bad(err)
+}
