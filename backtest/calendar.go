@@ -19,26 +19,31 @@ const (
 func StagesPerYear(times iter.Seq[time.Time]) float64 {
 	gaps, barsInDay := histogram{}, histogram{}
 	var first, last int64
-	var day time.Time
+	var day, gap int64
+	repeats := 0 // of gap, not yet counted: a map is too slow for every bar
 	count, today, days := 0, int64(0), 0
 	for t := range times {
 		now := wallSeconds(t)
 		if count == 0 {
 			first = now
+		} else if now-last == gap {
+			repeats++
 		} else {
-			gaps[now-last]++
+			gaps[gap] += repeats
+			gap, repeats = now-last, 1
 		}
-		if midnight := time.Unix(now, 0).Truncate(24 * time.Hour); !midnight.Equal(day) {
+		if count == 0 || now < day || now >= day+secondsPerDay {
 			if days > 1 { // the first day, like the last, is often cut short
 				barsInDay[today]++
 			}
-			day, today = midnight, 0
+			day, today = time.Unix(now, 0).Truncate(24*time.Hour).Unix(), 0
 			days++
 		}
 		last = now
 		count++
 		today++
 	}
+	gaps[gap] += repeats
 	gapDays := float64(gaps.median()) / secondsPerDay
 	switch {
 	case gapDays <= 0:

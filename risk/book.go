@@ -88,14 +88,17 @@ func (b *Book) Step(returns strategy.Returns, days float64) error {
 	if b.restartDue() {
 		s.Gains, s.Base, s.Age = strategy.Legs{}, s.Value, 0
 	}
-	net := b.target.Legs.Net()
-	traded := math.Abs(net[0]-s.Held[0]) + math.Abs(net[1]-s.Held[1])
-	costs := b.rules.Rates.charge(traded, net, s.Value, days)
-	for leg := range s.Gains {
-		s.Gains[leg] += b.target.Legs[leg] * returns[leg/2]
-	}
-	s.Value += net[0]*returns[0] + net[1]*returns[1] - costs.Total()
-	s.Held = [2]float64{net[0] * (1 + returns[0]), net[1] * (1 + returns[1])}
+	// Scalars and pointers here, since copies of the arrays would cost as much as the arithmetic.
+	legs, r1, r2 := &b.target.Legs, returns[0], returns[1]
+	net1, net2 := legs[0]+legs[1], legs[2]+legs[3]
+	traded := math.Abs(net1-s.Held[0]) + math.Abs(net2-s.Held[1])
+	costs := b.rules.Rates.charge(traded, [2]float64{net1, net2}, s.Value, days)
+	s.Gains[0] += legs[0] * r1
+	s.Gains[1] += legs[1] * r1
+	s.Gains[2] += legs[2] * r2
+	s.Gains[3] += legs[3] * r2
+	s.Value += net1*r1 + net2*r2 - costs.Total()
+	s.Held[0], s.Held[1] = net1*(1+r1), net2*(1+r2)
 	s.Age++
 	s.Traded += traded
 	s.Costs = Costs{s.Costs.Trade + costs.Trade, s.Costs.Borrow + costs.Borrow, s.Costs.Margin + costs.Margin}

@@ -4,20 +4,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/design"
 	"github.com/ccsls/ccsls/internal/history"
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/report"
 )
 
 type backtestFlags struct {
-	files   priceFlags
-	options history.Options
-	out     string
+	files       priceFlags
+	options     history.Options
+	out         string
+	walkForward bool
+	walk        history.Walk
 }
 
 func (a *app) backtestCommand() *cobra.Command {
@@ -33,6 +37,7 @@ a file's layout applies to both files, or can be given twice, once for each.`,
 		Example: `  bot backtest KO.csv PEP.csv
   bot backtest many.csv --symbols KO,PEP --from-date 2015-01-01 --out stages.csv
   bot backtest KO.csv PEP.csv --rolling 252
+  bot backtest KO.csv PEP.csv --walk-forward
   bot backtest NVDA-1min.csv AMD-1min.csv --every 15m`,
 		Args: priceFiles(2, "two price files, or one that holds both stocks"),
 		RunE: func(cmd *cobra.Command, paths []string) error { return a.backtest(cmd, paths, f) },
@@ -43,6 +48,12 @@ a file's layout applies to both files, or can be given twice, once for each.`,
 	flags.IntVar(&f.options.Rolling, "rolling", 0, "also trade every window of `N` stages, and show the spread of results")
 	flags.IntVar(&f.options.Shuffles, "shuffles", 0, "also replay the returns in `N` random orders (default 200, or 0 above 50,000 stages)")
 	flags.Uint64Var(&f.options.Seed, "seed", 1, "`SEED` of the shuffles")
+	flags.BoolVar(&f.walkForward, "walk-forward", false, "design both controllers on the past, trade the next window, roll on, and report only those trades")
+	flags.IntVar(&f.walk.Train, "train", 504, "with --walk-forward, design on the last `N` stages")
+	flags.IntVar(&f.walk.Test, "test", 126, "with --walk-forward, trade each design for `N` stages")
+	flags.Float64Var(&f.walk.Target, "target", 0, "with --walk-forward, the `GAIN` to expect of a window, such as 0.01 (default: that of the first book, uncoupled)")
+	flags.Float64Var(&f.walk.MaxI0, "max-i0", design.DefaultMaxI0, "with --walk-forward, the largest i0, `X`, to consider")
+	flags.Float64Var(&f.walk.MaxK, "max-k", design.DefaultMaxK, "with --walk-forward, the largest k, `X`, to consider")
 	f.files.register(cmd)
 	return cmd
 }
@@ -56,9 +67,33 @@ func (f *backtestFlags) check(given func(flag string) bool) error {
 	case given("rolling") && o.Rolling < 2:
 		return fmt.Errorf("--rolling is %d, but a book first invests in its second stage: give 2 or more", o.Rolling)
 	}
+	if f.walkForward {
+		return f.checkWalk(given)
+	}
+	for _, flag := range []string{"train", "test", "target", "max-i0", "max-k"} {
+		if given(flag) {
+			return fmt.Errorf("--%s is for --walk-forward: add that, or leave this out", flag)
+		}
+	}
 	if !given("shuffles") {
 		f.options.Shuffles = history.AutoShuffles
 	}
+	return nil
+}
+
+func (f *backtestFlags) checkWalk(given func(flag string) bool) error {
+	positive := func(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
+	switch w := f.walk; {
+	case given("rolling"), given("shuffles") && f.options.Shuffles > 0, given("seed"):
+		return errors.New("--walk-forward makes its designs for the real order of the days, so it does not go with --rolling, --shuffles or --seed: run them apart")
+	case w.Train < 3 || w.Test < 2:
+		return fmt.Errorf("--train is %d and --test is %d: give at least 3 stages to design on, and 2 to trade", w.Train, w.Test)
+	case given("target") && !positive(w.Target):
+		return fmt.Errorf("--target is %v: give a fraction of capital above 0, such as 0.01", w.Target)
+	case !positive(w.MaxI0) || !positive(w.MaxK):
+		return fmt.Errorf("--max-i0 is %v and --max-k is %v: give numbers above 0", w.MaxI0, w.MaxK)
+	}
+	f.options.Walk = &f.walk
 	return nil
 }
 

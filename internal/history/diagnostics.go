@@ -3,11 +3,9 @@ package history
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/prices"
+	"github.com/ccsls/ccsls/internal/model"
 	"github.com/ccsls/ccsls/internal/report"
 )
 
@@ -36,20 +34,18 @@ type Gamma struct {
 	Agrees bool    `json:"agrees"`
 }
 
-func diagnose(stages []backtest.Stage, pair *prices.Pair, books []config.Book) Diagnostics {
-	d := Diagnostics{Gammas: []Gamma{}}
-	var returns [2][]float64
-	for i := range returns {
-		returns[i] = make([]float64, len(stages))
-		for k, stage := range stages {
-			returns[i][k] = stage.Returns[i]
+func diagnose(stages []backtest.Stage, symbols [2]string, books []config.Book) Diagnostics {
+	unknown := report.Optional(nil)
+	d := Diagnostics{Correlation: unknown, DriftSign: driftSign(stages), Gammas: []Gamma{}}
+	estimate, err := model.Estimate(stages) // fails only for a stage or two, which still have a result
+	for i, drift := range drifts(stages) {
+		s := Stock{symbols[i], report.Number(drift), unknown, unknown, unknown}
+		if err == nil {
+			s.DriftError, d.Correlation = report.Number(estimate.MuError[i]), report.Number(estimate.Model.Correlation())
+			s.Autocorrelation, s.AutocorrelationError = autocorrelation(stages, i, drift)
 		}
-		mean, std := stat.MeanStdDev(returns[i], nil)
-		d.Stocks[i] = Stock{Symbol: pair.Symbols[i], Drift: report.Number(mean), DriftError: report.Number(stat.StdErr(std, float64(len(stages))))}
-		d.Stocks[i].Autocorrelation, d.Stocks[i].AutocorrelationError = autocorrelation(returns[i], mean)
+		d.Stocks[i] = s
 	}
-	d.Correlation = report.Number(stat.Correlation(returns[0], returns[1], nil))
-	d.DriftSign = sign(float64(d.Stocks[0].Drift)) * sign(float64(d.Stocks[1].Drift))
 	for _, book := range books {
 		gamma := book.Design.Gamma
 		d.Gammas = append(d.Gammas, Gamma{book.Name, gamma, sign(gamma)*d.DriftSign >= 0})
@@ -57,19 +53,32 @@ func diagnose(stages []backtest.Stage, pair *prices.Pair, books []config.Book) D
 	return d
 }
 
-// autocorrelation returns Σ x_k·x_(k−1) / Σ x_k² for the returns less their mean. Its standard
+func drifts(stages []backtest.Stage) [2]float64 {
+	var first, second float64
+	for i := range stages {
+		first, second = first+stages[i].Returns[0], second+stages[i].Returns[1]
+	}
+	return [2]float64{first / float64(len(stages)), second / float64(len(stages))}
+}
+
+func driftSign(stages []backtest.Stage) int {
+	mu := drifts(stages)
+	return sign(mu[0]) * sign(mu[1])
+}
+
+// autocorrelation returns Σ x_k·x_(k−1) / Σ x_k² for a stock's returns less their mean. Its standard
 // error, √Σ (x_k·x_(k−1))² / Σ x_k², allows for calm and wild periods; 1/√n would be too small.
-func autocorrelation(returns []float64, mean float64) (value, stdErr report.Number) {
+func autocorrelation(stages []backtest.Stage, stock int, mean float64) (value, stdErr report.Number) {
 	var squares, products, productSquares, before float64
-	for _, r := range returns {
-		x := r - mean
+	for i := range stages {
+		x := stages[i].Returns[stock] - mean
 		squares += x * x
 		products += x * before
 		productSquares += x * before * x * before
 		before = x
 	}
 	const rounding = 1e-28 // the variance that is left when all returns are the same
-	if squares < rounding*float64(len(returns)) {
+	if squares < rounding*float64(len(stages)) {
 		squares = math.NaN()
 	}
 	return report.Number(products / squares), report.Number(math.Sqrt(productSquares) / squares)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/config"
@@ -23,7 +24,8 @@ import (
 type Options struct {
 	Shuffles int // or AutoShuffles
 	Seed     uint64
-	Rolling  int // stages in a window
+	Rolling  int   // stages in a window
+	Walk     *Walk // trades designed books instead of the config's; not with Shuffles or Rolling
 
 	// Observe sees the start and every stage. Its error ends the backtest.
 	Observe func(Snapshot) error
@@ -51,6 +53,7 @@ type Result struct {
 	Diagnostics Diagnostics      `json:"diagnostics"`
 	Shuffles    *Shuffles        `json:"shuffles"`
 	Rolling     *Rolling         `json:"rolling"`
+	WalkForward *WalkForward     `json:"walk_forward"`
 	WouldHalt   []limits.Breach  `json:"would_halt"`
 	Warnings    []string         `json:"warnings"`
 
@@ -81,9 +84,19 @@ func Run(ctx context.Context, cfg *config.Config, pair *prices.Pair, opts Option
 		Config: cfg.Origin(), Symbols: pair.Symbols, Sources: pair.Sources, Summary: pair.Summary(),
 		Warnings: slices.Clone(pair.Warnings),
 	}
+	var err error
+	books := cfg.Books
+	if opts.Walk != nil {
+		if result.WalkForward, err = r.walkForward(ctx); err != nil {
+			return nil, err
+		}
+		books = nil
+	}
 	result.From, result.To = pair.Time(r.first), pair.Time(pair.Len()-1)
-	result.Diagnostics = diagnose(r.stages, pair, cfg.Books)
-	err := r.replay(ctx, result)
+	var diagnosing sync.WaitGroup // the replay can use only one core
+	diagnosing.Go(func() { result.Diagnostics = diagnose(r.stages, pair.Symbols, books) })
+	err = r.replay(ctx, result)
+	diagnosing.Wait()
 	if err == nil {
 		err = r.shuffle(ctx, result)
 	}

@@ -19,7 +19,11 @@ type Section struct {
 
 // Sections returns all that a reader is told, after the lines of Summary.
 func (r *Result) Sections() []Section {
-	sections := []Section{r.standings(), r.assumptions()}
+	sections := []Section{r.standings()}
+	if r.WalkForward != nil {
+		sections = append(sections, r.walkForward())
+	}
+	sections = append(sections, r.assumptions())
 	if r.Shuffles != nil {
 		sections = append(sections, r.shuffles())
 	}
@@ -61,13 +65,16 @@ func (r *Result) standings() Section {
 	if report.Number(r.Stages) < r.StagesPerYear/2 {
 		outcome += " The history is under half a year long, so the annual figures say little."
 	}
-	if r.Rolling == nil {
+	if r.Rolling == nil && r.WalkForward == nil {
 		outcome += " One start date is one sample: --rolling N tries them all."
 	}
 	s := Section{
 		Title: fmt.Sprintf("%s, %s a year, with %s", report.Plural(r.Stages, "stage"), report.Fixed(r.StagesPerYear, 0), r.Config),
 		Table: r.Table(),
 		Prose: []string{outcome},
+	}
+	if r.WalkForward != nil {
+		s.Title = fmt.Sprintf("Out of sample, %s to %s: %s", r.From, r.To, s.Title)
 	}
 	if halts := limits.Summary(r.WouldHalt); halts != "" {
 		s.Prose = append(s.Prose, halts+" The backtest traded on.")
@@ -174,13 +181,15 @@ func (r *Result) shuffles() Section {
 	// A rank in the outer 2.5% at either end counts as unusual.
 	rare := func(asExtreme int) bool { return 40*(1+asExtreme) <= 1+count }
 	var cells [][]string
-	var worse, better, usual []string
+	var same, worse, better, usual []string
 	for i, book := range r.Shuffles.Books {
 		cells = append(cells, []string{
 			book.Name, report.Dollars(r.Books[i].Gain), report.Dollars(book.Q05), report.Dollars(book.Median), report.Dollars(book.Q95),
 			report.Percent(book.LossShare), fmt.Sprintf("%s of %s", report.Count(book.Better), report.Count(count)),
 		})
 		switch {
+		case max(book.Max, r.Books[i].Gain)-min(book.Min, r.Books[i].Gain) < r.Books[i].Capital/1000:
+			same = append(same, book.Name)
 		case rare(count - book.Better):
 			worse = append(worse, book.Name)
 		case rare(count - book.Worse):
@@ -194,6 +203,7 @@ func (r *Result) shuffles() Section {
 		names []string
 		text  string
 	}{
+		{same, "every order gives nearly the same gain, so this test says nothing."},
 		{worse, "the real order was worse than nearly every shuffle: real moves reversed, so this history does not bear the theorem out, and a simulation will look better than real trading."},
 		{better, "the real order was better than nearly every shuffle: part of the gain came from trends that the theorem does not promise, and that may not return."},
 		{usual, "the real gain is within what the shuffles give by chance: the order of the returns did no clear harm or good."},
@@ -201,6 +211,9 @@ func (r *Result) shuffles() Section {
 		if len(verdict.names) > 0 {
 			text += " For " + strings.Join(verdict.names, " and ") + " " + verdict.text
 		}
+	}
+	if !rare(0) {
+		text = "So few shuffles cannot show that the real order was unusual: take 39 or more."
 	}
 	return Section{
 		Title: fmt.Sprintf("The same returns in %s (seed %d)", report.Plural(count, "random order"), r.Shuffles.Seed),
@@ -228,5 +241,38 @@ func (r *Result) rolling() Section {
 		Table: columns(labels, cells),
 		Prose: []string{fmt.Sprintf("Each window starts afresh with the book's capital. The windows overlap, so they are worth about %s.",
 			report.Plural(r.Stages/r.Rolling.Stages, "independent sample"))},
+	}
+}
+
+func (r *Result) walkForward() Section {
+	w := r.WalkForward
+	held, lowered, idle := 0, 0, 0
+	for _, window := range w.Windows {
+		if window.SignHeld {
+			held++
+		}
+		if len(window.Designs) == 0 {
+			idle++
+		} else if window.Lowered {
+			lowered++
+		}
+	}
+	target := "the expected gain of the config's first book without its coupling"
+	if w.Target > 0 {
+		target = fmt.Sprintf("an expected gain of %.4g%%", 100*w.Target)
+	}
+	text := fmt.Sprintf("Before each window, both controllers were designed on the last %s for the least risk at %s. "+
+		"They took the first book's capital and the config's costs and leverage cap, and saw no later price. "+
+		"The drifts kept their relative sign, which gamma bets on, in %s of the windows.",
+		report.Plural(w.Train, "stage"), target, report.Percent(share(held, len(w.Windows))))
+	if lowered > 0 {
+		text += fmt.Sprintf(" In %s the target was out of reach, and the largest that both could reach was used.", report.Plural(lowered, "window"))
+	}
+	if idle > 0 {
+		text += fmt.Sprintf(" In %s no gain could be expected, and the books sat out.", report.Plural(idle, "window"))
+	}
+	return Section{
+		Title: fmt.Sprintf("Walk-forward: %s of %s", report.Plural(len(w.Windows), "window"), report.Plural(w.Test, "stage")),
+		Prose: []string{text + " --json lists each window's designs."},
 	}
 }

@@ -110,8 +110,8 @@ func (f *File) find(symbol string) (*Series, error) {
 
 // matches takes BRK-B for BRK.B, and IBM.US for IBM.
 func matches(inFile, wanted string) bool {
-	plain := func(symbol string) string { return strings.ToUpper(strings.ReplaceAll(symbol, "-", ".")) }
-	return wanted != "" && (plain(inFile) == plain(wanted) || plain(inFile) == plain(wanted)+".US")
+	plain := func(symbol string) string { return strings.TrimSuffix(fold(strings.ReplaceAll(symbol, "-", ".")), ".") }
+	return wanted != "" && (plain(inFile) == plain(wanted) || plain(inFile) == plain(wanted)+".us")
 }
 
 func matchesAny(inFile string, wanted []string) bool {

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,6 +71,8 @@ func findLayout(head []byte, o overrides) (*layout, error) {
 	case len(best.dated) > 0:
 	case scanErr != nil:
 		return nil, scanErr
+	case !bytes.ContainsAny(head, "0123456789"):
+		return nil, errors.New("the file has no rows of prices, only a header or text: export it again, with dates that have some")
 	case o.DateColumn != "":
 		return nil, fmt.Errorf("--date-column is %q, but no such column holds dates: check the name, or give --date-format", o.DateColumn)
 	default:
@@ -118,94 +119,6 @@ func (s *sample) isCalled(column int, name string) bool {
 	return name == strconv.Itoa(column+1) || slices.ContainsFunc(s.rows, func(r row) bool {
 		return strings.EqualFold(cellAt(r.cells, column), name)
 	})
-}
-
-// datesIn returns the rows that have a date in a column, and how well it would serve as the
-// date column. Bare numbers need more to speak for them, since volumes look much the same.
-func (s *sample) datesIn(column int, o overrides) (format string, dated []row, score int) {
-	var cells []string
-	named, texts := o.DateColumn != "", 0
-	for _, r := range s.rows {
-		cell := cellAt(r.cells, column)
-		if cell == "" || len(r.cells) < 2 {
-			continue
-		}
-		if isNumber(cell) {
-			cells = append(cells, cell)
-		} else if _, err := parseText(cell, ""); !errors.Is(err, errNotDate) {
-			texts++
-		} else if len(cell) < 40 && len(cells) < 3 && !named {
-			named = cell == "t" || roleOf(cell) == timeField
-		}
-	}
-	format, weight := o.DateFormat, 2
-	if len(cells) > texts {
-		if !named && (column > 1 || !mostlyOrdered(cells)) {
-			return "", nil, 0
-		}
-		if weight = 1; format == "" {
-			if format = numericFormat(cells); format == "" {
-				return "", nil, 0
-			}
-		}
-	}
-	for _, r := range s.rows {
-		if _, err := parseStamp(cellAt(r.cells, column), format); len(r.cells) > 1 && !errors.Is(err, errNotDate) {
-			dated = append(dated, r)
-		}
-	}
-	if named {
-		weight *= 3
-	}
-	// A column of one date, such as the day of the export, loses to one that varies.
-	if len(dated) > 0 && dated[0].cells[column] != dated[len(dated)-1].cells[column] {
-		weight *= 4
-	}
-	return format, dated, weight * len(dated)
-}
-
-func mostlyOrdered(cells []string) bool {
-	rises, falls := 0, 0
-	for i := 1; i < len(cells); i++ {
-		before, _ := parseNumber(cells[i-1])
-		after, _ := parseNumber(cells[i])
-		if after.value > before.value {
-			rises++
-		} else if after.value < before.value {
-			falls++
-		}
-	}
-	return 10*min(rises, falls) <= rises+falls
-}
-
-// numericFormat tells from their size what kind of dates some numbers are, or returns "".
-func numericFormat(cells []string) string {
-	var sizes []float64
-	compact, wholeMinutes := 0, true
-	for _, cell := range cells {
-		n, _ := parseNumber(cell)
-		sizes = append(sizes, math.Abs(n.value))
-		wholeMinutes = wholeMinutes && math.Mod(n.value, 60) == 0
-		if _, err := parseText(cell, ""); err == nil {
-			compact++
-		}
-	}
-	slices.Sort(sizes)
-	switch size := sizes[len(sizes)*3/4]; { // not the largest, which may be a total
-	case 10*compact >= 9*len(cells), 2*compact > len(cells) && !wholeMinutes:
-		return yearFirst
-	case size >= 10_000 && size < 80_000:
-		return serialDays
-	case size < 80_000, size < 1e8 && !wholeMinutes: // likelier 240131 or 31012024 than early 1970
-		return ""
-	case size < 5e9:
-		return epochSeconds
-	case size < 5e12:
-		return epochMillis
-	case size < 5e15:
-		return epochMicros
-	}
-	return epochNanos
 }
 
 // findHeaders finds the rows that name the columns, and leaves in dated only the table's rows.
@@ -261,33 +174,32 @@ func (s *sample) startsTable(r row) bool {
 // headerScore is above 0 for a row that could name the columns, and highest for one that names
 // a price.
 func (s *sample) headerScore(r row) int {
-	texts, numbers, score := 0, 0, 1
-	distinct := map[string]bool{}
+	namesTime := roleOf(cellAt(r.cells, s.dateColumn)) == timeField
+	namesPrice, hasNumber := false, false
+	var names []string
 	for column, cell := range r.cells {
-		switch field := roleOf(cell); {
-		case column == s.dateColumn:
-			if field == timeField {
-				score += 2
-				numbers = math.MinInt // under such a heading, 7203 is a ticker
-			}
-		case isNumber(cell):
-			numbers++
-		case cell != "":
-			texts++
-			if distinct[cell] = true; field >= valueField {
-				score |= 8
-			}
+		switch {
+		case column == s.dateColumn || cell == "":
+		case isNumber(cell) && !namesTime: // beside a Date heading, 7203 is a ticker
+			hasNumber = true
+		default:
+			names = append(names, cell)
+			namesPrice = namesPrice || roleOf(cell) >= valueField
 		}
 	}
-	if numbers < 0 {
-		texts, numbers = texts+numbers-math.MinInt, 0
-	}
-	last := s.dated[len(s.dated)-1]
-	if texts == 0 || numbers > 0 && score < 8 || s.isDated(r) || 3*(texts+1) < filledWidth(last.cells) && score < 8 {
+	spansTable := 3*(len(names)+1) >= filledWidth(s.dated[len(s.dated)-1].cells)
+	if len(names) == 0 || s.isDated(r) || !namesPrice && (hasNumber || !spansTable) {
 		return 0
 	}
-	if len(distinct) > 1 { // a row of units or of group names repeats itself
+	score := 1
+	if namesPrice {
+		score += 8
+	}
+	if len(slices.Compact(names)) > 1 { // a row of units or of group names repeats itself
 		score += 4
+	}
+	if namesTime {
+		score += 2
 	}
 	return score
 }

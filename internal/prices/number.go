@@ -24,6 +24,9 @@ type number struct {
 
 // parseNumber reads a number with either decimal mark, any thousands separator and a currency.
 func parseNumber(cell string) (number, bool) {
+	if n, ok := parsePlain(cell); ok {
+		return n, true
+	}
 	points, commas, last := 0, 0, -1 // last is the index of the last mark
 	exponent := len(cell)
 	for i := 0; i < exponent; i++ {
@@ -67,6 +70,27 @@ func parseNumber(cell string) (number, bool) {
 	var err error
 	n.value, err = strconv.ParseFloat(cell, 64)
 	return n, err == nil && !math.IsInf(n.value, 0)
+}
+
+// parsePlain is the quick way, for such as 123.45. Both parts of its division are exact, so it
+// rounds as strconv does.
+func parsePlain(cell string) (number, bool) {
+	if len(cell) > 15 {
+		return number{}, false
+	}
+	digits, point := 0, -1
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case isDigit(c):
+			digits = 10*digits + int(c-'0')
+		case c == '.' && point < 0:
+			point = i
+		default:
+			return number{}, false
+		}
+	}
+	decimals := len(cell) - 1 - point
+	return number{value: float64(digits) / math.Pow10(decimals), mark: '.'}, point > 0 && decimals != 3
 }
 
 func isNumber(cell string) bool {

@@ -1,8 +1,8 @@
 // Package prices reads price files, whoever made them, and joins two series by time.
 //
 // A file is decoded (source.go) and cut into rows (rows.go). Its first rows show where the table
-// is (layout.go) and what its columns hold (columns.go, words.go). One pass then reads every row
-// (read.go), and what only the whole file can tell is settled last (series.go).
+// is (layout.go) and what its columns hold (the column files, words.go). One pass then reads every
+// row (read.go), and what only the whole file can tell is settled last (evidence.go, series.go).
 package prices
 
 import (

@@ -71,29 +71,10 @@ func (p *Pair) join(series [2]*Series, part selection) error {
 	}
 	p.Daily, p.layout = a.Daily, timeLayout(a.Daily, a.zoned())
 
-	// Dates are those of the first stock's clock, which the second's may differ from.
-	outside := a.Len() + b.Len()
-	a.points = slices.DeleteFunc(a.points, func(at point) bool { return at.wall < part.from || at.wall >= part.until })
-	if a.Len() > 0 {
-		from, until := part.from-int64(a.points[0].offset)*minute, part.until-int64(a.points[a.Len()-1].offset)*minute
-		b.points = slices.DeleteFunc(b.points, func(at point) bool { return at.instant() < from || at.instant() >= until })
-	}
-	outside -= a.Len() + b.Len()
-	p.Warnings = slices.Concat(p.Warnings, a.Warnings(), b.Warnings())
+	outside := part.trim(a, b)
+	p.Warnings = append(append(p.Warnings, a.Warnings()...), b.Warnings()...)
 
-	// The shared points move to the front of each series, so the join needs no memory.
-	shared := 0
-	for i, j := 0, 0; i < a.Len() && j < b.Len(); {
-		switch cmp.Compare(a.points[i].instant(), b.points[j].instant()) {
-		case -1:
-			i++
-		case 1:
-			j++
-		default:
-			a.points[shared], b.points[shared] = a.points[i], b.points[j]
-			shared, i, j = shared+1, i+1, j+1
-		}
-	}
+	shared := align(a.points, b.points)
 	if shared < 2 {
 		count := map[int]string{0: "no time", 1: "only one time"}[shared]
 		if outside > 0 {
@@ -103,7 +84,7 @@ func (p *Pair) join(series [2]*Series, part selection) error {
 	}
 	p.points = [2][]point{a.points[:shared], b.points[:shared]}
 
-	unit := map[bool]string{true: "day", false: "time"}[p.Daily]
+	unit := map[bool]string{true: "day", false: "bar"}[p.Daily]
 	for i, s := range series {
 		if alone := s.Len() - shared; alone > 0 {
 			what := fmt.Sprintf("%s that %s has and %s lacks", report.Plural(alone, unit), p.Symbols[i], p.Symbols[1-i])
@@ -120,10 +101,38 @@ func (p *Pair) join(series [2]*Series, part selection) error {
 	if p.Symbols[0] == p.Symbols[1] {
 		p.Symbols[0], p.Symbols[1] = p.Symbols[0]+"-1", p.Symbols[1]+"-2"
 	}
-	if p.Warnings == nil {
-		p.Warnings = []string{}
-	}
 	return nil
+}
+
+// trim applies the dates, which are those of the first stock's clock, and counts the rows that go.
+func (part selection) trim(a, b *Series) int {
+	before := a.Len() + b.Len()
+	if part.from == minTime && part.until == maxTime {
+		return 0
+	}
+	a.points = slices.DeleteFunc(a.points, func(at point) bool { return at.wall < part.from || at.wall >= part.until })
+	if a.Len() > 0 {
+		from, until := part.from-int64(a.points[0].offset)*minute, part.until-int64(a.points[a.Len()-1].offset)*minute
+		b.points = slices.DeleteFunc(b.points, func(at point) bool { return at.instant() < from || at.instant() >= until })
+	}
+	return before - a.Len() - b.Len()
+}
+
+// align moves the points at shared times to the front of both slices, and counts them.
+func align(a, b []point) int {
+	shared := 0
+	for i, j := 0, 0; i < len(a) && j < len(b); {
+		switch cmp.Compare(a[i].instant(), b[j].instant()) {
+		case -1:
+			i++
+		case 1:
+			j++
+		default:
+			a[shared], b[shared] = a[i], b[j]
+			shared, i, j = shared+1, i+1, j+1
+		}
+	}
+	return shared
 }
 
 func (p *Pair) drop(rows int, why string) {

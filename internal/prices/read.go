@@ -7,68 +7,10 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
-	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/report"
 )
-
-// File is a price file as it was understood.
-type File struct {
-	Path     string
-	Layout   Layout
-	Symbols  []string  // all that the file holds; "" where it names none
-	Series   []*Series // those that were asked for
-	Warnings []string  // about the file as a whole; each series has its own too
-}
-
-// Layout is what was guessed or given, in the words of the flags that override it.
-type Layout struct {
-	Encoding     string `json:"encoding"`
-	Gzip         bool   `json:"gzip"`
-	Separator    string `json:"separator"`
-	Decimal      string `json:"decimal"`
-	FirstLine    int    `json:"first_line"`
-	DateColumn   string `json:"date_column"`
-	DateFormat   string `json:"date_format"`
-	TimeColumn   string `json:"time_column"`
-	SymbolColumn string `json:"symbol_column"`
-}
-
-// ReadFile reads the given symbols from a file, or all of them if none is given.
-func ReadFile(path string, format Format, symbols []string) (*File, error) {
-	file, err := readFile(path, format, func(symbol string, _ int) bool {
-		return len(symbols) == 0 || symbol == "" || matchesAny(symbol, symbols)
-	})
-	if err != nil {
-		return nil, err
-	}
-	for _, symbol := range symbols {
-		if _, err := file.find(symbol); err != nil {
-			return nil, input.Bad(err)
-		}
-	}
-	return file, nil
-}
-
-// filter chooses the series to keep, by symbol and by place in the file.
-type filter func(symbol string, place int) bool
-
-func readFile(path string, format Format, keep filter) (*File, error) {
-	o, err := format.check()
-	if err != nil {
-		return nil, input.Bad(err)
-	}
-	opened, size, err := openFile(path)
-	if err != nil {
-		return nil, input.Bad(fmt.Errorf("%s: %w", withoutControls(path), err))
-	}
-	defer opened.Close()
-	file, err := read(opened, size, withoutControls(path), o, keep)
-	if err != nil {
-		return nil, input.Bad(fmt.Errorf("%s: %w", withoutControls(path), err))
-	}
-	return file, nil
-}
 
 // reader is one pass through a file's rows.
 type reader struct {
@@ -81,6 +23,7 @@ type reader struct {
 	expected  int                // rows, judging by the file's size
 	kept      int
 	evidence  evidence
+	dates     dateCache
 
 	rows    int
 	undated tally // rows that look like data but have no date
@@ -91,7 +34,7 @@ type reader struct {
 }
 
 func read(r io.Reader, size int64, path string, o overrides, keep filter) (*File, error) {
-	src, err := newSource(r, o.Encoding)
+	src, err := newSource(r, size, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
@@ -118,6 +61,9 @@ func read(r io.Reader, size int64, path string, o overrides, keep filter) (*File
 	if rows.err != nil {
 		return nil, rows.err
 	}
+	if symbols := list(rd.file.Symbols); src.guessed && len(symbols) > utf8.RuneCountInString(symbols) {
+		rd.warnings = append(rd.warnings, fmt.Sprintf("the file is not Unicode and was read as %s: if the symbols (%s) look wrong, give --encoding", src.encoding, symbols))
+	}
 	rd.file.Layout = Layout{Encoding: src.encoding, Gzip: src.gzip}
 	return rd.file, rd.finish()
 }
@@ -134,7 +80,7 @@ func (r *reader) addSeries(symbol, column string) *Series {
 
 func (r *reader) readRow(cells []string, line int) error {
 	cell := cellAt(cells, r.dateColumn)
-	t, err := parseStamp(cell, r.dateFormat)
+	t, err := r.dates.parse(cell, r.dateFormat)
 	if errors.Is(err, errNotDate) {
 		r.readUndated(cells, line)
 		return nil
@@ -218,18 +164,24 @@ func (r *reader) readUndated(cells []string, line int) {
 	}
 }
 
+// seriesOf returns a symbol's series, however its case and accents were typed.
 func (r *reader) seriesOf(symbol string, line int) (*Series, error) {
 	series, seen := r.bySymbol[symbol]
+	if seen {
+		return series, nil
+	}
+	usual := strings.TrimSuffix(fold(symbol), ".")
+	series, seen = r.bySymbol[usual]
 	switch {
-	case seen:
-	case symbol == "" && len(r.bySymbol) > 0, len(r.bySymbol) > 0 && r.file.Symbols[0] == "":
-		return nil, fmt.Errorf("line %d: some rows name a symbol and others do not: fill them in, or give --symbol-column none", line)
-	case len(r.bySymbol) == maxSymbols:
+	case len(r.bySymbol) > 2*maxSymbols: // each has two spellings here
 		return nil, fmt.Errorf("line %d: the file names more than %s symbols, the limit: check --symbol-column", line, report.Count(maxSymbols))
+	case seen:
+	case len(r.bySymbol) > 0 && (symbol == "" || r.file.Symbols[0] == ""):
+		return nil, fmt.Errorf("line %d: some rows name a symbol and others do not: fill them in, or give --symbol-column none", line)
 	default:
 		series = r.addSeries(printable(symbol), r.prices[0].name)
-		r.bySymbol[strings.Clone(symbol)] = series
 	}
+	r.bySymbol[strings.Clone(symbol)], r.bySymbol[strings.Clone(usual)] = series, series
 	return series, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -26,7 +27,7 @@ type rowScanner struct {
 }
 
 func newRowScanner(r io.Reader, separator byte, skipLines int) *rowScanner {
-	s := &rowScanner{reader: r, separator: separator, buffer: make([]byte, 64<<10)}
+	s := &rowScanner{reader: r, separator: separator}
 	for range skipLines {
 		if _, ok := s.nextLine(); !ok {
 			break
@@ -86,8 +87,11 @@ func (s *rowScanner) nextLine() (string, bool) {
 
 // fill reads on, and turns every kind of line end into \n.
 func (s *rowScanner) fill() {
-	n, err := s.reader.Read(s.buffer)
-	text := s.text + string(s.buffer[:n])
+	const chunk = 64 << 10
+	kept := len(s.text)
+	s.buffer = slices.Grow(append(s.buffer[:0], s.text...), chunk)
+	n, err := s.reader.Read(s.buffer[kept : kept+chunk])
+	text := string(s.buffer[:kept+n])
 	s.bytes += int64(n)
 	switch {
 	case s.bytes > maxFileBytes:
@@ -98,12 +102,17 @@ func (s *rowScanner) fill() {
 	case err != nil:
 		s.err = damaged(err)
 	}
-	whole := strings.TrimSuffix(text, "\r") // its \n may be still to come
-	s.text = strings.ReplaceAll(strings.ReplaceAll(whole, "\r\n", "\n"), "\r", "\n") + text[len(whole):]
+	if s.text = text; strings.Contains(text, "\r") {
+		whole := strings.TrimSuffix(text, "\r") // its \n may be still to come
+		s.text = strings.ReplaceAll(strings.ReplaceAll(whole, "\r\n", "\n"), "\r", "\n") + text[len(whole):]
+	}
 }
 
 // split cuts a line into cells. It reports false if the line ends inside quotes.
 func (s *rowScanner) split(line string) bool {
+	if s.splitPlain(line) {
+		return true
+	}
 	s.cells = s.cells[:0]
 	for len(s.cells) <= maxColumns {
 		for line != "" && line[0] == ' ' {
@@ -131,6 +140,21 @@ func (s *rowScanner) split(line string) bool {
 		}
 		s.cells, line = append(s.cells, trim(cell)), line[end+1:]
 	}
+	return true
+}
+
+// splitPlain is the quick way, for a line with no quotes.
+func (s *rowScanner) splitPlain(line string) bool {
+	if s.separator == ' ' || strings.Contains(line, `"`) {
+		return false
+	}
+	cells, separator, start := s.cells[:0], s.separator, 0
+	for i := range len(line) {
+		if line[i] == separator {
+			cells, start = append(cells, trim(line[start:i])), i+1
+		}
+	}
+	s.cells = append(cells, trim(line[start:]))
 	return true
 }
 

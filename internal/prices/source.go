@@ -26,7 +26,7 @@ const (
 	maxPrices          = 50_000_000 // kept from one file
 	maxSymbols         = 100_000
 	minPrice, maxPrice = 1e-12, 1e15
-	headBytes          = 4 << 20 // the table starts within these
+	headBytes          = 3 << 20 // the table starts within these
 )
 
 var errTooLarge = fmt.Errorf("the file holds more than %d GB, the limit: cut it to the symbols and dates that you need", maxFileBytes>>30)
@@ -52,6 +52,7 @@ type source struct {
 	head     []byte
 	rest     io.Reader
 	encoding string
+	guessed  bool // the encoding is a code page, which no file declares
 	gzip     bool
 }
 
@@ -76,7 +77,7 @@ func openFile(path string) (*os.File, int64, error) {
 	return nil, 0, errors.Join(err, file.Close())
 }
 
-func newSource(r io.Reader, encodingName string) (*source, error) {
+func newSource(r io.Reader, size int64, encodingName string) (*source, error) {
 	s := &source{}
 	buffered := bufio.NewReader(r)
 	r = buffered
@@ -97,10 +98,11 @@ func newSource(r io.Reader, encodingName string) (*source, error) {
 	if s.rest, s.encoding = input.Unicode(r); encodingName != "" {
 		s.encoding = encodingName
 	}
-	var err error
-	if s.head, err = io.ReadAll(io.LimitReader(s.rest, headBytes)); err != nil {
+	head := bytes.NewBuffer(make([]byte, 0, min(size, headBytes)+bytes.MinRead))
+	if _, err := head.ReadFrom(io.LimitReader(s.rest, headBytes)); err != nil {
 		return nil, damaged(err)
 	}
+	s.head = head.Bytes()
 	start := bytes.TrimSpace(s.head)
 	if len(start) == 0 && len(s.head) < headBytes {
 		return nil, errors.New("the file is empty: export or download it again")
@@ -120,9 +122,15 @@ func damaged(err error) error {
 // chooseCodePage decodes a file that is not UTF-8, with the code page in which the most words of
 // its first lines are known column names or months.
 func (s *source) chooseCodePage() {
-	if utf8.Valid(s.head[:bytes.LastIndexAny(s.head, "\r\n")+1]) {
+	lines := s.head[:bytes.LastIndexAny(s.head, "\r\n")+1]
+	if utf8.Valid(lines) {
 		return
 	}
+	valid := bytes.ToValidUTF8(lines, nil)
+	if strays, wide := len(lines)-len(valid), len(valid)-utf8.RuneCount(valid); wide > 2*strays {
+		return // UTF-8 with a stray byte or two
+	}
+	s.guessed = true
 	var best encoding.Encoding
 	most := -1
 	for _, name := range codePages {

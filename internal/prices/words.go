@@ -28,12 +28,12 @@ const (
 var vocabulary = func() map[string]role {
 	known := map[string]role{}
 	for r, list := range map[role]string{
-		otherField: `open opening high low volume vol change chg net prev previous prior return returns ret pct percent
+		otherField: `open opening high low volume vol change chg prev previous prior return returns ret pct percent
 			dividend dividends div split splits factor ratio turnover vwap average avg count trades cap shares yield
 			apertura abertura maximo minimo maxima minima massimo volumen var variacion variazione variation anterior
 			eroffnung eroffnungskurs erster hoch tief tageshoch tagestief umsatz vortag ouverture ouv haut bas veille
 			hoog laag otwarcie najwyzszy najnizszy wolumen hogsta lagsta volym открытие откр макс мин объем`,
-		timeField: `date time datetime timestamp day ts dt epoch unix period dtyyyymmdd tradedate
+		timeField: `date time datetime timestamp day ts dt epoch unix period start begins dtyyyymmdd tradedate
 			datum zeit uhrzeit tag fecha hora data ora heure jour tijd czas godzina dato tid tarih saat
 			paivamaara дата время ημερομηνια 日期 日付`,
 		nameField:   `name company security instrument asset stock code id isin wkn permno nombre nom nome naam nazwa aktie`,
@@ -45,7 +45,7 @@ var vocabulary = func() map[string]role {
 		closeField: `close closing closeprice settle schluss schlusskurs cierre cerrar cloture fermer fermeture clot chiusura fechamento fecho
 			fechar slot slotkoers zamkniecie zamkniecia stangning stangningskurs slutkurs sluttkurs lukkekurs paatos
 			kapanis zaver zaro inchidere закрытие закрытия κλεισιμο 收盘 收盘价 終値`,
-		adjustedField: `adj adjusted adjclose adjustedclose closeadj bereinigt bereinigter angepasst angepasster ajustado ajustada ajust
+		adjustedField: `adj adjusted adjclose adjustedclose closeadj bereinigt bereinigter angepasst angepasster ajustado ajustada ajust ajus
 			ajuste ajustee aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane justerad скорр`,
 	} {
 		for word := range strings.FieldsSeq(list) {
@@ -57,6 +57,7 @@ var vocabulary = func() map[string]role {
 
 var (
 	wordPattern = regexp.MustCompile(`\p{Lu}+[\p{Ll}\p{M}]*|[\p{Ll}\p{Lo}\p{M}]+`) // also cuts adjClose in two
+	rowCounter  = regexp.MustCompile(`^(Unnamed: 0|[Ii]ndex|id|No\.?|#)$`)
 	tickerLike  = regexp.MustCompile(`^[A-Z0-9^][A-Z0-9.=/:_-]{0,14}$`)
 )
 
