@@ -24,11 +24,12 @@ func StagesPerYear(times iter.Seq[time.Time]) float64 {
 	count, today, days := 0, int64(0), 0
 	for t := range times {
 		now := wallSeconds(t)
-		if count == 0 {
+		switch {
+		case count == 0:
 			first = now
-		} else if now-last == gap {
+		case now-last == gap:
 			repeats++
-		} else {
+		default:
 			gaps[gap] += repeats
 			gap, repeats = now-last, 1
 		}

@@ -142,15 +142,33 @@ func TestDiagnosticsAndRollingAgainstNumPy(t *testing.T) {
 	}
 }
 
-func TestShufflesFindPlantedMemory(t *testing.T) {
-	restarting := strings.Replace(oneBook, "}", ", horizon: 20}", 1)
-	for memory, phrases := range map[float64][]string{
-		-0.4: {"Moves of A and of B tended to reverse", "worse than nearly every shuffle"},
-		0:    {"Neither autocorrelation", "within what the shuffles give by chance"},
-		0.4:  {"tended to carry on", "better than nearly every shuffle"},
+// Independent returns should be called unusual in 5% of histories, and planted memory nearly always.
+func TestShufflesFindPlantedMemoryAndLittleElse(t *testing.T) {
+	const histories = 40
+	restarting := strings.Replace(oneBook, "}", ", horizon: 5}", 1)
+	for _, c := range []struct {
+		memory  float64
+		phrases []string
+	}{
+		{-0.6, []string{"Moves of A and of B tended to reverse", "worse than nearly every shuffle"}},
+		{0, []string{"Neither autocorrelation", "within what the shuffles give by chance"}},
+		{0.6, []string{"Moves of A and of B tended to carry on", "better than nearly every shuffle"}},
 	} {
-		pair := pairOf(t, walk(1, 1000, memory), walk(2, 1000, memory))
-		says(t, backtestOf(t, restarting, pair, Options{Shuffles: AutoShuffles, Seed: 1}), phrases...)
+		found := map[string]int{}
+		for seed := range uint64(histories) {
+			pair := pairOf(t, walk(2*seed, 400, c.memory), walk(2*seed+1, 400, c.memory))
+			text := strings.Join(strings.Fields(backtestOf(t, restarting, pair, Options{Shuffles: 39, Seed: seed}).String()), " ")
+			for _, phrase := range c.phrases {
+				if strings.Contains(text, phrase) {
+					found[phrase]++
+				}
+			}
+		}
+		for _, phrase := range c.phrases {
+			if found[phrase] < histories*8/10 {
+				t.Errorf("with autocorrelation %v, only %d of %d results say %q", c.memory, found[phrase], histories, phrase)
+			}
+		}
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 	"github.com/ccsls/ccsls/internal/report"
 )
 
-// AutoShuffles, as Options.Shuffles, takes the default number unless the history is long.
+// AutoShuffles is the Options.Shuffles that takes the default number unless the history is long.
 const AutoShuffles = -1
 
 const (
@@ -86,8 +86,8 @@ func (r *run) shuffle(ctx context.Context, result *Result) error {
 		return nil
 	}
 	gains, err := r.gains(ctx, "Shuffling", r.specs[:len(r.specs)-1], count, func(i int, scratch *[]backtest.Stage) []backtest.Stage {
-		stages := append((*scratch)[:0], r.stages...)
-		*scratch = stages
+		*scratch = append((*scratch)[:0], r.stages...)
+		stages := *scratch
 		// Each shuffle has its own stream, so the number of cores changes nothing. Weekends stay put.
 		rand.New(rand.NewPCG(r.opts.Seed, uint64(i))).Shuffle(len(stages), func(a, b int) {
 			stages[a].Returns, stages[b].Returns = stages[b].Returns, stages[a].Returns

@@ -138,13 +138,26 @@ func (s *sample) guessSymbol() int {
 		func(c int) bool {
 			return slices.Contains([]string{"code", "permno"}, fold(cellAt(s.names, c))) && s.namesPrice()
 		},
-		func(c int) bool { return s.names == nil && s.isText(c) && s.share(c, tickerLike.MatchString) == 1 },
+		func(c int) bool {
+			return (s.names == nil || s.tellsRowsApart(c)) && s.isText(c) && s.share(c, tickerLike.MatchString) == 1
+		},
 	} {
 		if columns := s.columnsWhere(test); len(columns) > 0 {
 			return columns[0]
 		}
 	}
 	return -1
+}
+
+// tellsRowsApart reports whether two rows of one time differ in this column.
+func (s *sample) tellsRowsApart(column int) bool {
+	byTime := map[[2]string]string{}
+	return slices.ContainsFunc(s.dated, func(r row) bool {
+		when, cell := [2]string{r.cells[s.dateColumn], cellAt(r.cells, s.clockColumn)}, cellAt(r.cells, column)
+		before, seen := byTime[when]
+		byTime[when] = cell
+		return seen && before != cell
+	})
 }
 
 func (s *sample) namesPrice() bool {

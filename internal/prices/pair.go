@@ -74,6 +74,9 @@ func (p *Pair) join(series [2]*Series, part selection) error {
 	outside := part.trim(a, b)
 	p.Warnings = append(append(p.Warnings, a.Warnings()...), b.Warnings()...)
 
+	if x, y := a.barLength(), b.barLength(); min(x, y) > 0 && max(x, y) >= 2*min(x, y) {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the bars of %s and %s differ in length, so two with one time may close at different moments: use bars of one length", p.Symbols[0], p.Symbols[1]))
+	}
 	shared := align(a.points, b.points)
 	if shared < 2 {
 		count := map[int]string{0: "no time", 1: "only one time"}[shared]

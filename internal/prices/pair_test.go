@@ -115,6 +115,23 @@ func TestLoadPairRefuses(t *testing.T) {
 	}
 }
 
+func TestBarsOfTwoLengthsAreFlagged(t *testing.T) {
+	inPairFolder(t)
+	for name, step := range map[string]int{"one.csv": 1, "five.csv": 5} {
+		text := []byte("Time,Close\n")
+		for i := range 12 {
+			text = fmt.Appendf(text, "2024-01-12 10:%02d,10%d\n", i*step, step)
+		}
+		if err := os.WriteFile(name, text, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	pair, err := LoadPair([]string{"one.csv", "five.csv"}, Options{})
+	if err != nil || pair.Len() != 3 || !strings.Contains(pair.Warnings[0], "differ in length") {
+		t.Errorf("got %+v, %v", pair, err)
+	}
+}
+
 func TestSummaryAndStages(t *testing.T) {
 	inPairFolder(t)
 	pair, err := LoadPair([]string{"ko.csv", "pep_us.csv"}, Options{FromDate: "2024-01-12"})

@@ -105,7 +105,7 @@ func (s *sample) symbolRow(columns []int) []string {
 		if slices.Equal(r.cells, s.names) || filledWidth(r.cells) < 2 {
 			continue
 		}
-		labelled := roleOf(cellAt(r.cells, s.dateColumn)) == symbolField && len(r.cells) >= s.width
+		labelled := (roleOf(r.cells[0]) == symbolField || roleOf(cellAt(r.cells, s.dateColumn)) == symbolField) && len(r.cells) >= s.width
 		if labelled || len(columns) > 1 && spanning(r.cells, columns[0]) != spanning(r.cells, columns[1]) {
 			return r.cells
 		}

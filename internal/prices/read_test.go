@@ -125,6 +125,8 @@ var readable = []struct {
 	{name: "stray byte", text: "date,name,close,note\n2024-01-12,Nestlé é,10.5,\xff\n2024-01-15,Nestlé é,11.25,\n", want: "Nestlé é: " + twoDays},
 	{name: "symbol in a code page", text: "date,name,close\n2024-01-12,Nestl\xe9,10.5\n2024-01-15,Nestl\xe9,11.25\n", want: "Nestlé: " + twoDays, warning: "--encoding"},
 	{name: "dates formatted as numbers", text: "Date;Close\n20240112.0;10.5\n20,240,115;11.25\n", want: twoDays},
+	{name: "symbols under an unknown heading", text: "date,papier,close\n2024-01-12,KO,10.5\n2024-01-12,PEP,20\n2024-01-15,KO,11.25\n2024-01-15,PEP,21\n", want: both},
+	{name: "saved again by pandas", text: "Price,Date,Close,Close.1\nTicker,,KO,PEP\n0,2024-01-12,10.5,20\n1,2024-01-15,11.25,21\n", want: both},
 	{name: "wide", text: "Unnamed: 0,Date,KO,PEP\n0,2024-01-12,10.5,20\n1,2024-01-15,11.25,21\n", want: both},
 	{name: "wide with tickers that are words", text: "Date,C,LOW,DT\n2024-01-12,1,2,12.30\n", want: "C: 2024-01-12 1; LOW: 2024-01-12 2; DT: 2024-01-12 12.3"},
 	{name: "wide with numbers for tickers", text: "Date,7203,6758\n2024-01-12,1,2\n", want: "7203: 2024-01-12 1; 6758: 2024-01-12 2"},

@@ -154,7 +154,8 @@ func (s *rowScanner) splitPlain(line string) bool {
 			cells, start = append(cells, trim(line[start:i])), i+1
 		}
 	}
-	s.cells = append(cells, trim(line[start:]))
+	cells = append(cells, trim(line[start:]))
+	s.cells = cells
 	return true
 }
 

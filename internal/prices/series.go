@@ -141,6 +141,18 @@ func (s *Series) looksDaily() bool {
 	return 10*short <= gaps
 }
 
+// barLength returns the shortest gap, or 0 if there are too few bars to tell.
+func (s *Series) barLength() int64 {
+	if s.Len() < 10 {
+		return 0
+	}
+	shortest := int64(math.MaxInt64)
+	for i := 1; i < min(s.Len(), sampleRows); i++ {
+		shortest = min(shortest, s.points[i].instant()-s.points[i-1].instant())
+	}
+	return shortest
+}
+
 // moveTo shows the point on a zone's clock, or, if it has no offset, takes it to be on that clock.
 func (p *point) moveTo(zone *time.Location) {
 	t := time.UnixMilli(p.instant()).In(zone)

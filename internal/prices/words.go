@@ -36,7 +36,8 @@ var vocabulary = func() map[string]role {
 		timeField: `date time datetime timestamp day ts dt epoch unix period start begins dtyyyymmdd tradedate
 			datum zeit uhrzeit tag fecha hora data ora heure jour tijd czas godzina dato tid tarih saat
 			paivamaara дата время ημερομηνια 日期 日付`,
-		nameField:   `name company security instrument asset stock code id isin wkn permno nombre nom nome naam nazwa aktie`,
+		nameField: `name company security instrument asset stock code id isin wkn permno nombre nom nome naam nazwa aktie
+			wertpapier titre titolo`,
 		symbolField: `symbol symbols sym ticker tickers tic ric simbolo symbole symbool тикер`,
 		valueField:  `value nav wert valor valeur valore`,
 		priceField:  `price prices prc kurs preis precio prix cours prezzo preco cotacao koers prijs cena pris fiyat цена τιμη`,
@@ -57,6 +58,7 @@ var vocabulary = func() map[string]role {
 
 var (
 	wordPattern = regexp.MustCompile(`\p{Lu}+[\p{Ll}\p{M}]*|[\p{Ll}\p{Lo}\p{M}]+`) // also cuts adjClose in two
+	copyNumber  = regexp.MustCompile(`\.\d+$`)                                     // pandas calls a second Close column Close.1
 	rowCounter  = regexp.MustCompile(`^(Unnamed: 0|[Ii]ndex|id|No\.?|#)$`)
 	tickerLike  = regexp.MustCompile(`^[A-Z0-9^][A-Z0-9.=/:_-]{0,14}$`)
 )
@@ -105,7 +107,7 @@ func roleOf(name string) role {
 
 // symbolIn returns what a name such as KO.Close or ('Adj Close', 'KO') holds besides its role.
 func symbolIn(name string) string {
-	rest := wordPattern.ReplaceAllStringFunc(name, func(word string) string {
+	rest := wordPattern.ReplaceAllStringFunc(copyNumber.ReplaceAllString(name, ""), func(word string) string {
 		if vocabulary[fold(word)] >= valueField {
 			return ""
 		}
