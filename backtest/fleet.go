@@ -72,6 +72,7 @@ type ccslsFleet struct {
 	gamma, maxLeverage float64
 	// The rates, per dollar traded and per dollar and day.
 	trade, borrow, margin float64
+	free                  bool // all three are 0
 	horizon, age          int
 }
 
@@ -79,6 +80,7 @@ func newCCSLSFleet(d strategy.Design, rules risk.Rules) *ccslsFleet {
 	const bps, daysPerInterestYear = 1e4, 360
 	return &ccslsFleet{
 		i0: d.I0, k: d.K, gamma: d.Gamma, maxLeverage: rules.MaxLeverage, horizon: rules.Horizon,
+		free:   rules.Rates == risk.Rates{},
 		trade:  rules.Rates.TradeBps / bps,
 		borrow: rules.Rates.Borrow / daysPerInterestYear,
 		margin: rules.Rates.Margin / daysPerInterestYear,
@@ -113,7 +115,6 @@ func (f *ccslsFleet) read() (values, peaks *[lanes]float64) { return &f.value, &
 
 // advanceGo takes every path through one stage.
 func advanceGo(f *ccslsFleet, b *batch) {
-	free := f.trade == 0 && f.borrow == 0 && f.margin == 0
 	for i := range f.value[:b.paths] {
 		n1, n2, value := f.net[0][i], f.net[1][i], f.value[i]
 		r1, r2 := b.returns[0][i], b.returns[1][i]
@@ -136,7 +137,7 @@ func advanceGo(f *ccslsFleet, b *batch) {
 
 		n1, n2 = n1*scale, n2*scale
 		f.value[i] += n1*r1 + n2*r2
-		if free {
+		if f.free {
 			continue
 		}
 		long := max(n1, 0) + max(n2, 0)

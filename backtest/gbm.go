@@ -33,39 +33,30 @@ func GBM(model strategy.Model, stages int, seed uint64) ([]Stage, error) {
 	return path, nil
 }
 
+// lognormal makes returns of independent standard normals w1 and w2:
+//
+//	log2(1+ρ1) = mean1 + spread1·w1
+//	log2(1+ρ2) = mean2 + shared·w1 + spread2·w2
+type lognormal struct{ mean1, spread1, mean2, shared, spread2, days float64 }
+
 // Lognormal returns the Source of geometric Brownian motion whose returns have the model's
-// moments. Each stage is days long: see TradingDay.
-func Lognormal(model strategy.Model, days float64) (Source, error) {
+// moments. Each stage is days long: see TradingDay. The logarithms of 1+ρ are normal, with
+// covariances ln(1 + σ_ij/((1+μ_i)(1+μ_j))), and means ln(1+μ_i) less half their variance.
+func Lognormal(m strategy.Model, days float64) (Source, error) {
 	if !(days >= 0) || math.IsInf(days, 0) {
 		return nil, fmt.Errorf("a stage is %v days long: it must be 0 or more", days)
 	}
-	law, err := newLognormal(model, days)
-	if err != nil {
-		return nil, err
-	}
-	return &law, nil
-}
-
-// lognormal makes returns of independent standard normals w1 and w2:
-//
-//	ln(1+ρ1) = mean1 + spread1·w1
-//	ln(1+ρ2) = mean2 + shared·w1 + spread2·w2
-type lognormal struct{ mean1, spread1, mean2, shared, spread2, days float64 }
-
-// newLognormal matches the model: the logs have covariances ln(1 + σ_ij/((1+μ_i)(1+μ_j))), and
-// means ln(1+μ_i) less half their variance.
-func newLognormal(m strategy.Model, days float64) (lognormal, error) {
 	if err := m.Validate(); err != nil {
-		return lognormal{}, err
+		return nil, err
 	}
 	ofLogs := func(covariance float64, i, j int) float64 {
 		return math.Log1p(covariance / (1 + m.Mu[i]) / (1 + m.Mu[j]))
 	}
 	v1, v2, covariance := ofLogs(m.Variance[0], 0, 0), ofLogs(m.Variance[1], 1, 1), ofLogs(m.Covariance, 0, 1)
 	full := math.Sqrt(v1) * math.Sqrt(v2)
-	const largest = 100 // keeps every logarithm within the range of expm1
+	const largest = 100 // keeps every logarithm within the range of exp2m1
 	if max(v1, v2, math.Log1p(m.Mu[0]), math.Log1p(m.Mu[1])) > largest {
-		return lognormal{}, fmt.Errorf("mu is %v and variance is %v: that is too large to simulate", m.Mu, m.Variance)
+		return nil, fmt.Errorf("mu is %v and variance is %v: that is too large to simulate", m.Mu, m.Variance)
 	}
 	// Two lognormals cannot be perfectly correlated unless they have one shape. Within this slack
 	// the nearest pair stands in, so that a correlation of ±1 works for ordinary stocks.
@@ -76,14 +67,17 @@ func newLognormal(m strategy.Model, days float64) (lognormal, error) {
 			return math.Trunc(m.Correlation()*1000) / 1000
 		}
 		asked := m.Correlation()
-		return lognormal{}, fmt.Errorf("the correlation is %.4g: lognormal returns with these variances allow only %v to %v", asked, reach(-full), reach(full))
+		return nil, fmt.Errorf("the correlation is %.4g: lognormal returns with these variances allow only %v to %v", asked, reach(-full), reach(full))
 	}
-	law := lognormal{mean1: math.Log1p(m.Mu[0]) - v1/2, spread1: math.Sqrt(v1), mean2: math.Log1p(m.Mu[1]) - v2/2, days: days}
+	shared := 0.0
 	if v1 > 0 {
-		law.shared = max(-full, min(full, covariance)) / law.spread1
+		shared = max(-full, min(full, covariance)) / math.Sqrt(v1)
 	}
-	law.spread2 = math.Sqrt(max(v2-law.shared*law.shared, 0))
-	return law, nil
+	return &lognormal{
+		mean1: (math.Log1p(m.Mu[0]) - v1/2) / math.Ln2, spread1: math.Sqrt(v1) / math.Ln2,
+		mean2: (math.Log1p(m.Mu[1]) - v2/2) / math.Ln2, spread2: math.Sqrt(max(v2-shared*shared, 0)) / math.Ln2,
+		shared: shared / math.Ln2, days: days,
+	}, nil
 }
 
 func (l *lognormal) draw(b *batch, stage int) {
@@ -100,24 +94,33 @@ func (l *lognormal) draw(b *batch, stage int) {
 func fromNormalsGo(l *lognormal, b *batch) {
 	for i := range b.returns[0][:b.paths] {
 		w1, w2 := b.returns[0][i], b.returns[1][i]
-		b.returns[0][i] = expm1(l.mean1 + l.spread1*w1)
-		b.returns[1][i] = expm1(l.mean2 + l.shared*w1 + l.spread2*w2)
+		b.returns[0][i] = exp2m1(l.mean1 + l.spread1*w1)
+		b.returns[1][i] = exp2m1(l.mean2 + l.shared*w1 + l.spread2*w2)
 	}
 }
 
-// expm1 returns e^x − 1 for |x| < 700, to 15 digits and without the branches of math.Expm1. With
-// x = k·ln 2 + r, that is 2^k·(e^r − 1) + 2^k − 1, and 12 terms of Taylor's series give e^r − 1.
-func expm1(x float64) float64 {
+// exp2m1 returns 2^x − 1 for |x| < 1000, to 13 digits and without the branches of math.Expm1. With
+// x = k + r and k whole, that is 2^k·(2^r − 1) + 2^k − 1, and 11 terms of Taylor's series give 2^r − 1.
+func exp2m1(x float64) float64 {
 	const (
-		shift   = 3<<51 + 1023 // adding it rounds to a whole number and leaves 2^k's exponent in the low bits
-		ln2High = 0x1.62e42feep-1
+		shift = 3<<51 + 1023 // adding it rounds to a whole number and leaves 2^k's exponent in the low bits
+		c1    = math.Ln2
+		c2    = c1 * c1 / 2
+		c3    = c2 * c1 / 3
+		c4    = c3 * c1 / 4
+		c5    = c4 * c1 / 5
+		c6    = c5 * c1 / 6
+		c7    = c6 * c1 / 7
+		c8    = c7 * c1 / 8
+		c9    = c8 * c1 / 9
+		c10   = c9 * c1 / 10
+		c11   = c10 * c1 / 11
 	)
-	shifted := x*math.Log2E + shift
-	k := shifted - shift
-	r := x - k*ln2High - k*(math.Ln2-ln2High)
+	shifted := x + shift
+	r := x - (shifted - shift)
 	r2 := r * r
-	even := 1./2 + r2*(1./24+r2*(1./720+r2*(1./40320+r2*(1./3628800+r2*(1./479001600)))))
-	odd := 1 + r2*(1./6+r2*(1./120+r2*(1./5040+r2*(1./362880+r2*(1./39916800)))))
+	odd := c1 + r2*(c3+r2*(c5+r2*(c7+r2*(c9+r2*c11))))
+	even := c2 + r2*(c4+r2*(c6+r2*(c8+r2*c10)))
 	power := math.Float64frombits(math.Float64bits(shifted) << 52)
-	return power*(r*odd+r2*even) + (power - 1)
+	return power*r*(odd+r*even) + (power - 1)
 }

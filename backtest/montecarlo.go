@@ -51,7 +51,7 @@ func (mc MonteCarlo) Run(ctx context.Context, specs ...Spec) ([]Outcome, error) 
 	}
 	outcomes := make([]Outcome, len(specs))
 	for i, spec := range specs {
-		outcomes[i] = Outcome{Name: spec.Name, Gains: make([]float64, mc.Paths), PeakLeverages: make([]float64, mc.Paths)}
+		outcomes[i] = Outcome{Name: spec.Name, Gains: newSample(mc.Paths), PeakLeverages: newSample(mc.Paths)}
 	}
 	err := mc.walk(ctx, specs, []int{mc.Stages}, func(book, _, first int, values, peaks []float64) {
 		o := &outcomes[book]

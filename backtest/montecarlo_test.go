@@ -191,14 +191,14 @@ func TestSelectionEqualsSorting(t *testing.T) {
 		kinds := rapid.SampledFrom([]uint64{1, 2, 5, 1 << 40}).Draw(t, "kinds")
 		infinite := rapid.SampledFrom([]float64{0, 0.3, 1}).Draw(t, "infinite")
 		for i := range values {
-			if values[i] = float64(random.Uint64()%kinds) - 2; random.uniform() <= infinite {
+			if values[i] = float64(random.word()%kinds) - 2; random.uniform() <= infinite {
 				values[i] = math.Inf(1)
 			}
 		}
 		sorted := slices.Sorted(slices.Values(values))
 		s := &selector{values: values}
 		for range 20 {
-			if rank := int(random.Uint64() % uint64(len(values))); s.ranked(rank) != sorted[rank] {
+			if rank := int(random.word() % uint64(len(values))); s.ranked(rank) != sorted[rank] {
 				t.Fatalf("rank %d is %v, want %v", rank, s.ranked(rank), sorted[rank])
 			}
 		}

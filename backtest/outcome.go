@@ -107,7 +107,7 @@ func (s *selector) ranked(rank int) float64 {
 			return s.values[rank]
 		}
 		for i := range sample {
-			sample[i] = part[s.random.Uint64()%uint64(len(part))]
+			sample[i] = part[s.random.word()%uint64(len(part))]
 		}
 		slices.Sort(sample[:])
 		pivot := sample[(rank-low)*len(sample)/len(part)]

@@ -2,36 +2,33 @@ package backtest
 
 import (
 	"math"
+	"math/bits"
+	"math/rand/v2"
 	"sync"
 )
 
-// generator is SplitMix64 (Steele, Lea and Flood, 2014). Unlike those of math/rand it is small
-// enough to be inlined, and its state stays in a register.
+// generator is Wang Yi's wyrand. Unlike those of math/rand it is small enough to be inlined, and
+// its state stays in a register.
 type generator uint64
 
-// newGenerator starts one of a seed's streams.
+// newGenerator starts one of a seed's streams, at a random place in the generator's cycle.
 func newGenerator(seed uint64, stream int) generator {
-	_, scrambled := generator(seed).next()
-	_, start := generator(scrambled + uint64(stream)).next()
-	return generator(start)
+	return generator(rand.NewPCG(seed, uint64(stream)).Uint64())
 }
 
 func (g generator) next() (generator, uint64) {
-	g += 0x9e3779b97f4a7c15
-	z := uint64(g)
-	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
-	z = (z ^ z>>27) * 0x94d049bb133111eb
-	return g, z ^ z>>31
+	g += 0xa0761d6478bd642f
+	high, low := bits.Mul64(uint64(g), uint64(g)^0xe7037ed1a0b428db)
+	return g, high ^ low
 }
 
-// Uint64 implements rand.Source.
-func (g *generator) Uint64() (bits uint64) {
-	*g, bits = g.next()
-	return bits
+func (g *generator) word() (w uint64) {
+	*g, w = g.next()
+	return w
 }
 
 // uniform returns a number in (0, 1].
-func (g *generator) uniform() float64 { return float64(g.Uint64()>>11+1) / (1 << 53) }
+func (g *generator) uniform() float64 { return float64(g.word()>>11+1) / (1 << 53) }
 
 // A ziggurat (Marsaglia and Tsang, 2000) covers the half bell curve with layers of equal area.
 // Layer i is edge[i] wide and lies between height[i] and height[i+1]; layer 0 stands for the tail.
@@ -71,11 +68,11 @@ var theZiggurat = sync.OnceValue(func() *ziggurat {
 
 // A draw takes 32 bits: the low ten choose a layer, and the rest a place in it, at the middle of
 // its step so that the places are symmetric about 0.
-func placeOf(bits uint32) int32 { return int32(bits&^(layers-1) | layers/2) }
+func placeOf(word uint32) int32 { return int32(word&^(layers-1) | layers/2) }
 
 // inCore returns a draw's number, and whether it lies where its layer is wholly under the curve.
-func (z *ziggurat) inCore(bits uint32) (float64, bool) {
-	layer, place := &z.fast[bits%layers], placeOf(bits)
+func (z *ziggurat) inCore(word uint32) (float64, bool) {
+	layer, place := &z.fast[word%layers], placeOf(word)
 	return float64(place) * layer.unit, uint32(place)+layer.core < layer.span
 }
 
@@ -83,9 +80,9 @@ func (z *ziggurat) inCore(bits uint32) (float64, bool) {
 func (g *generator) normals(out *[2][lanes]float64, n int) {
 	z := theZiggurat()
 	for i := 0; i < n; i++ {
-		var bits uint64
-		if *g, bits, i = z.fillCore(*g, out, i, n); i < n {
-			out[0][i], out[1][i] = z.normal(uint32(bits), g), z.normal(uint32(bits>>32), g)
+		var word uint64
+		if *g, word, i = z.fillCore(*g, out, i, n); i < n {
+			out[0][i], out[1][i] = z.normal(uint32(word), g), z.normal(uint32(word>>32), g)
 		}
 	}
 }
@@ -94,27 +91,27 @@ func (g *generator) normals(out *[2][lanes]float64, n int) {
 // no call, so that all it needs stays in registers.
 //
 //go:noinline
-func (z *ziggurat) fillCore(g generator, out *[2][lanes]float64, i, n int) (_ generator, bits uint64, _ int) {
+func (z *ziggurat) fillCore(g generator, out *[2][lanes]float64, i, n int) (_ generator, word uint64, _ int) {
 	for ; i < n; i++ {
-		g, bits = g.next()
-		first, ok := z.inCore(uint32(bits))
+		g, word = g.next()
+		first, ok := z.inCore(uint32(word))
 		if !ok {
 			break
 		}
-		second, ok := z.inCore(uint32(bits >> 32))
+		second, ok := z.inCore(uint32(word >> 32))
 		if !ok {
 			break
 		}
 		out[0][uint(i)%lanes], out[1][uint(i)%lanes] = first, second
 	}
-	return g, bits, i
+	return g, word, i
 }
 
 // normal finishes a draw, wherever it fell.
-func (z *ziggurat) normal(bits uint32, g *generator) float64 {
-	for ; ; bits = uint32(g.Uint64()) {
-		x, ok := z.inCore(bits)
-		switch layer := bits % layers; {
+func (z *ziggurat) normal(word uint32, g *generator) float64 {
+	for ; ; word = uint32(g.word()) {
+		x, ok := z.inCore(word)
+		switch layer := word % layers; {
 		case ok:
 			return x
 		case layer == 0:

@@ -56,7 +56,7 @@ func (s *bootstrap) draw(b *batch, stage int) {
 	jump := stage%s.block == 0
 	for i := range b.paths {
 		if jump {
-			place, _ := bits.Mul64(b.random.Uint64(), uint64(len(s.history)))
+			place, _ := bits.Mul64(b.random.word(), uint64(len(s.history)))
 			b.place[i] = int(place)
 		} else if b.place[i]++; b.place[i] == len(s.history) {
 			b.place[i] = 0

@@ -15,49 +15,43 @@
 CONSTANT(one, $1.0)
 CONSTANT(infinity, $0x7ff0000000000000)
 CONSTANT(magnitude, $0x7fffffffffffffff)
-CONSTANT(log2e, $1.4426950408889634)
 CONSTANT(shift, $6755399441056767.0)
-CONSTANT(ln2High, $0.6931471803691238)
-CONSTANT(ln2Low, $1.9082149292705877e-10)
 
-// termN is 1/N!.
-CONSTANT(term2, $0.5)
-CONSTANT(term3, $0.16666666666666666)
-CONSTANT(term4, $0.041666666666666664)
-CONSTANT(term5, $0.008333333333333333)
-CONSTANT(term6, $0.001388888888888889)
-CONSTANT(term7, $0.0001984126984126984)
-CONSTANT(term8, $2.48015873015873e-05)
-CONSTANT(term9, $2.7557319223985893e-06)
-CONSTANT(term10, $2.755731922398589e-07)
-CONSTANT(term11, $2.505210838544172e-08)
-CONSTANT(term12, $2.08767569878681e-09)
+// termN is (ln 2)^N/N!.
+CONSTANT(term1, $0.6931471805599453)
+CONSTANT(term2, $0.24022650695910072)
+CONSTANT(term3, $0.05550410866482158)
+CONSTANT(term4, $0.009618129107628477)
+CONSTANT(term5, $0.0013333558146428443)
+CONSTANT(term6, $0.0001540353039338161)
+CONSTANT(term7, $1.5252733804059841e-05)
+CONSTANT(term8, $1.321548679014431e-06)
+CONSTANT(term9, $1.01780860092397e-07)
+CONSTANT(term10, $7.054911620801123e-09)
+CONSTANT(term11, $4.4455382718708116e-10)
 
-// EXPM1 replaces x with expm1(x), and uses Y2 to Y5.
-#define EXPM1(x) \
-	VMOVUPD      shift<>(SB), Y2        \
-	VFMADD231PD  log2e<>(SB), x, Y2     \ // shifted
-	VSUBPD       shift<>(SB), Y2, Y3    \ // k
-	VFNMADD231PD ln2High<>(SB), Y3, x   \
-	VFNMADD231PD ln2Low<>(SB), Y3, x    \ // r
-	VMULPD       x, x, Y3               \ // r2
-	VMOVUPD      term12<>(SB), Y4       \ // even
-	VMOVUPD      term11<>(SB), Y5       \ // odd
-	VFMADD213PD  term10<>(SB), Y3, Y4   \
-	VFMADD213PD  term9<>(SB), Y3, Y5    \
-	VFMADD213PD  term8<>(SB), Y3, Y4    \
-	VFMADD213PD  term7<>(SB), Y3, Y5    \
-	VFMADD213PD  term6<>(SB), Y3, Y4    \
-	VFMADD213PD  term5<>(SB), Y3, Y5    \
-	VFMADD213PD  term4<>(SB), Y3, Y4    \
-	VFMADD213PD  term3<>(SB), Y3, Y5    \
-	VFMADD213PD  term2<>(SB), Y3, Y4    \
-	VFMADD213PD  one<>(SB), Y3, Y5      \
-	VMULPD       Y5, x, x               \
-	VFMADD231PD  Y4, Y3, x              \ // r*odd + r2*even
-	VPSLLQ       $52, Y2, Y2            \ // power
-	VSUBPD       one<>(SB), Y2, Y3      \
-	VFMADD213PD  Y3, Y2, x
+// EXP2M1 replaces x with exp2m1(x), and uses Y2 to Y5.
+#define EXP2M1(x) \
+	VADDPD      shift<>(SB), x, Y2  \ // shifted
+	VSUBPD      shift<>(SB), Y2, Y3 \ // k
+	VSUBPD      Y3, x, x            \ // r
+	VMULPD      x, x, Y3            \ // r2
+	VMOVUPD     term11<>(SB), Y5    \ // odd
+	VMOVUPD     term10<>(SB), Y4    \ // even
+	VFMADD213PD term9<>(SB), Y3, Y5 \
+	VFMADD213PD term8<>(SB), Y3, Y4 \
+	VFMADD213PD term7<>(SB), Y3, Y5 \
+	VFMADD213PD term6<>(SB), Y3, Y4 \
+	VFMADD213PD term5<>(SB), Y3, Y5 \
+	VFMADD213PD term4<>(SB), Y3, Y4 \
+	VFMADD213PD term3<>(SB), Y3, Y5 \
+	VFMADD213PD term2<>(SB), Y3, Y4 \
+	VFMADD213PD term1<>(SB), Y3, Y5 \
+	VFMADD231PD Y4, x, Y5           \ // odd + r*even
+	VPSLLQ      $52, Y2, Y2         \ // power
+	VSUBPD      one<>(SB), Y2, Y3   \
+	VMULPD      Y2, x, x            \
+	VFMADD213PD Y3, Y5, x
 
 // func fromNormalsAVX2(l *lognormal, b *batch)
 TEXT ·fromNormalsAVX2(SB), NOSPLIT, $0-16
@@ -76,8 +70,8 @@ next:
 	VFMADD213PD Y10, Y12, Y1
 	VFMADD231PD Y11, Y0, Y1 // mean2 + shared*w1 + spread2*w2
 	VFMADD213PD Y8, Y9, Y0  // mean1 + spread1*w1
-	EXPM1(Y0)
-	EXPM1(Y1)
+	EXP2M1(Y0)
+	EXP2M1(Y1)
 	VMOVUPD     Y0, batch_returns(SI)
 	VMOVUPD     Y1, batch_returns+SECOND(SI)
 
@@ -106,14 +100,12 @@ next:
 	op      GAMMA, other, Y6 \
 	VMOVUPD Y6, field
 
-// HOLD adds n*r to VALUE, leaves |n - held| in traded, and sets held to n + n*r.
+// HOLD leaves |n - held| in traded, and sets held to n + n*r.
 #define HOLD(n, r, held, traded) \
-	VMULPD  r, n, Y6                        \
-	VADDPD  Y6, VALUE, VALUE                \
-	VSUBPD  held, n, traded                 \
-	VANDPD  magnitude<>(SB), traded, traded \
-	VADDPD  Y6, n, Y6                       \
-	VMOVUPD Y6, held
+	VSUBPD      held, n, traded                 \
+	VANDPD      magnitude<>(SB), traded, traded \
+	VFMADD231PD r, n, n                         \
+	VMOVUPD     n, held
 
 // func advanceAVX2(f *ccslsFleet, b *batch)
 TEXT ·advanceAVX2(SB), NOSPLIT, $0-16
@@ -128,6 +120,7 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-16
 	VBROADCASTSD ccslsFleet_trade(DI), TRADE
 	VBROADCASTSD ccslsFleet_borrow(DI), BORROW
 	VBROADCASTSD ccslsFleet_margin(DI), MARGIN
+	MOVBQZX ccslsFleet_free(DI), DX
 	MOVQ DI, AX
 	MOVQ CX, BX
 
@@ -170,32 +163,39 @@ next:
 	COUPLE(VFNMADD231PD, Y4, Y5, ccslsFleet_width(DI))
 	COUPLE(VFNMADD231PD, Y5, Y4, ccslsFleet_width+SECOND(DI))
 
-	// Interest, in Y7.
-	VMOVUPD     ccslsFleet_value(DI), VALUE
+	// The gain.
 	VMULPD      SCALE, N1, N1
 	VMULPD      SCALE, N2, N2
+	VMOVUPD     ccslsFleet_value(DI), VALUE
+	VFMADD231PD batch_returns(SI), N1, VALUE
+	VFMADD231PD batch_returns+SECOND(SI), N2, VALUE
+	TESTQ       DX, DX
+	JNE         paid
+
+	// Interest, in Y7.
 	VMAXPD      ZERO, N1, Y4
 	VMAXPD      ZERO, N2, Y5
 	VADDPD      Y5, Y4, Y4 // long
 	VSUBPD      N1, Y4, Y7
 	VSUBPD      N2, Y7, Y7 // short
 	VMULPD      BORROW, Y7, Y7
-	VMAXPD      ZERO, VALUE, Y5
+	VMAXPD      ccslsFleet_value(DI), ZERO, Y5
 	VSUBPD      Y5, Y4, Y4
 	VMAXPD      ZERO, Y4, Y4 // long beyond the value
 	VFMADD231PD MARGIN, Y4, Y7
 
-	// The gain, less the costs.
+	// Trading, and both costs taken off.
 	HOLD(N1, batch_returns(SI), ccslsFleet_held(DI), Y4)
 	HOLD(N2, batch_returns+SECOND(SI), ccslsFleet_held+SECOND(DI), Y5)
 	VADDPD       Y5, Y4, Y4
 	VFNMADD231PD TRADE, Y4, VALUE
 	VFNMADD231PD batch_days(SI), Y7, VALUE
-	VMOVUPD      VALUE, ccslsFleet_value(DI)
 
-	ADDQ $32, SI
-	ADDQ $32, DI
-	SUBQ $4, CX
-	JGT  next
+paid:
+	VMOVUPD VALUE, ccslsFleet_value(DI)
+	ADDQ    $32, SI
+	ADDQ    $32, DI
+	SUBQ    $4, CX
+	JGT     next
 	VZEROUPPER
 	RET
