@@ -9,9 +9,9 @@ import (
 )
 
 // minimize returns the point of the unit cube at which f is least. It tries every point whose
-// coordinates are among levels, then runs Nelder-Mead from the best few, since f may have several
-// valleys and has kinks wherever a bound or a worst case changes.
-func minimize(dimensions int, levels []float64, starts int, f func(point []float64) float64) []float64 {
+// coordinates are among levels, then runs Nelder-Mead from the best few and from any hints,
+// since f may have several valleys and has kinks wherever a bound or a worst case changes.
+func minimize(dimensions int, levels []float64, starts int, f func(point []float64) float64, hints ...[]float64) []float64 {
 	type trial struct {
 		angles []float64
 		value  float64
@@ -37,17 +37,27 @@ func minimize(dimensions int, levels []float64, starts int, f func(point []float
 		return trial{result.X, result.F}
 	}
 	byValue := func(a, b trial) int { return cmp.Compare(a.value, b.value) }
-
-	trials := make([]trial, int(math.Pow(float64(len(levels)), float64(dimensions))))
-	for n := range trials {
+	try := func(at []float64) trial {
 		angles := make([]float64, dimensions)
-		for i, digits := 0, n; i < dimensions; i, digits = i+1, digits/len(levels) {
-			angles[i] = math.Asin(2*levels[digits%len(levels)] - 1)
+		for i := range angles {
+			angles[i] = math.Asin(2*at[i] - 1)
 		}
-		trials[n] = trial{angles, value(angles)}
+		return trial{angles, value(angles)}
+	}
+
+	trials, node := make([]trial, int(math.Pow(float64(len(levels)), float64(dimensions)))), make([]float64, dimensions)
+	for n := range trials {
+		for i, digits := 0, n; i < dimensions; i, digits = i+1, digits/len(levels) {
+			node[i] = levels[digits%len(levels)]
+		}
+		trials[n] = try(node)
 	}
 	slices.SortStableFunc(trials, byValue)
-	for n := range trials[:starts] {
+	trials = trials[:starts]
+	for _, hint := range hints {
+		trials = append(trials, try(hint))
+	}
+	for n := range trials {
 		trials[n] = descend(trials[n], 0.5)
 	}
 	// A simplex can collapse short of the bottom, and a fresh one goes on from there.

@@ -38,7 +38,7 @@ func newSearch(ctx context.Context, p Problem, gammaLimit float64) *search {
 		return strategy.Design{I0: [2]float64{p.MaxI0, p.MaxI0}, K: k, Gamma: s.gamma(point[2:])}
 	}
 	for range maxExchanges {
-		s.boldest = bold(s.minimize(2, []float64{0, 0.5, 1}, 1, func(point []float64) float64 {
+		s.boldest = bold(minimize(s.withGamma(2), []float64{0, 0.5, 1}, 1, func(point []float64) float64 {
 			return -math.Log1p(s.leastMean(bold(point)))
 		}))
 		if !s.addLeanModel(s.boldest) {
@@ -51,12 +51,12 @@ func newSearch(ctx context.Context, p Problem, gammaLimit float64) *search {
 	return s
 }
 
-// minimize searches the given dimensions, and one more for gamma if that is free.
-func (s *search) minimize(dimensions int, levels []float64, starts int, f func([]float64) float64) []float64 {
-	if s.gammaLimit != 0 {
-		dimensions++
+// withGamma adds a dimension for gamma, if that is free.
+func (s *search) withGamma(dimensions int) int {
+	if s.gammaLimit == 0 {
+		return dimensions
 	}
-	return minimize(dimensions, levels, starts, f)
+	return dimensions + 1
 }
 
 func (s *search) gamma(share []float64) float64 {
@@ -69,15 +69,21 @@ func (s *search) gamma(share []float64) float64 {
 // solve returns the design of least risk for a target within reach.
 func (s *search) solve(target float64) Winner {
 	var best strategy.Design
+	// Near the reach, few designs meet the target, and they are shaped like the boldest. Coupling
+	// adds a valley for each stock, in which its i0 is all but 0 and its k hedges the other.
+	hints := [][]float64{{1, 1, s.boldest.K[0] / (s.boldest.K[0] + s.boldest.K[1]), math.Abs(s.boldest.Gamma) / MaxGamma}}
+	if s.gammaLimit != 0 {
+		hints = append(hints, []float64{0, 1, 0.5, 0.5}, []float64{1, 0, 0.5, 0.5})
+	}
 	for range maxExchanges {
-		point := s.minimize(3, []float64{0.1, 0.5, 0.95}, 2, func(point []float64) float64 {
+		point := minimize(s.withGamma(3), []float64{0.1, 0.5, 0.95}, 1, func(point []float64) float64 {
 			d, beyond := s.onTarget(point, target)
 			if mean := s.leastMean(d); mean < target {
 				return 1e300 * (2 - mean/target) // worse than any risk, and sloping toward the target
 			}
 			// Many points lead to one design at a bound. Tilting that plateau keeps the search off it.
 			return s.greatestStd(d) * (1 + beyond*beyond)
-		})
+		}, hints...)
 		best, _ = s.onTarget(point, target)
 		if scaled := s.scaledDown(target); s.leastMean(best) < target || s.greatestStd(scaled) < s.greatestStd(best) {
 			best = scaled
