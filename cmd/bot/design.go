@@ -37,7 +37,7 @@ target for every model in the ranges, with the least risk in the worst of them.`
 	flags.Float64Var(&request.Target, "target", 0, "the expected gain `G`, as a fraction of capital: 0.05 is 5% (required)")
 	flags.Float64Var(&request.MaxI0, "max-i0", design.DefaultMaxI0, "keep each i0 at most `X`")
 	flags.Float64Var(&request.MaxK, "max-k", design.DefaultMaxK, "keep each k at most `X`")
-	flags.IntVar(&request.Paths, "paths", defaultPaths, "simulate the winners on `N` paths, or not at all with 0")
+	flags.Var(newCountFlag(&request.Paths, defaultPaths), "paths", "simulate the winners on `N` paths, or not at all with 0")
 	flags.Uint64Var(&request.Seed, "seed", 1, "the `NUMBER` that decides the paths")
 	flags.StringVar(&out, "out", "", "write the config, with the winners as its books, to `FILE`")
 	flags.BoolVar(&force, "force", false, "let --out replace a file")
@@ -74,7 +74,7 @@ target for every model in the ranges, with the least risk in the worst of them.`
 		if err := result.WriteConfig(out); err != nil {
 			return err
 		}
-		fmt.Fprintf(a.stderr, "Wrote %s. Try it with costs: bot simulate --config %[1]s\n", out)
+		fmt.Fprintf(a.stderr, "Wrote %s, which is %s with these books.\n", out, cfg.Origin())
 		return nil
 	}
 	return cmd

@@ -25,7 +25,7 @@ func (m *modelFlags) register(cmd *cobra.Command) {
 	_, year := model.Ordinary()
 	flags := cmd.Flags()
 	flags.SortFlags = false // keeps the flags for odd price files last
-	flags.IntVar(&m.stages, "stages", year, "the horizon, in `N` stages")
+	flags.Var(newCountFlag(&m.stages, year), "stages", "the horizon, in `N` stages")
 	flags.StringVar(&m.mu, "mu", "", "each stock's mean return in one stage, `A,B`, such as 0.0004,0.0003")
 	flags.StringVar(&m.variance, "variance", "", "the variance of each stock's return in one stage, `A,B`")
 	flags.StringVar(&m.correlation, "correlation", "0", "the correlation `R` of the two returns")

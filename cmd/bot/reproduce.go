@@ -26,7 +26,7 @@ beside the published one. It reads no config, and exits with 0 whether or not th
 			return a.show(result)
 		},
 	}
-	cmd.Flags().IntVar(&paths, "paths", reproduce.DefaultPaths, "simulate `N` paths")
+	cmd.Flags().Var(newCountFlag(&paths, reproduce.DefaultPaths), "paths", "simulate `N` paths")
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "the `NUMBER` that decides the paths and the random designs")
 	return cmd
 }

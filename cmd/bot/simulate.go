@@ -30,7 +30,7 @@ spread of their gains beside the exact moments. The paths are geometric Brownian
   bot simulate --from KO.csv PEP.csv --block 20`,
 	}
 	flags := cmd.Flags()
-	flags.IntVar(&request.Paths, "paths", defaultPaths, "simulate `N` paths")
+	flags.Var(newCountFlag(&request.Paths, defaultPaths), "paths", "simulate `N` paths")
 	flags.Uint64Var(&request.Seed, "seed", 1, "the `NUMBER` that decides the paths")
 	flags.BoolVar(&request.Uncapped, "uncapped", false, "lift the leverage cap and trade on through bankruptcy, as the theorems assume")
 	flags.IntVar(&request.Block, "block", 0, "resample the prices of --from in blocks of `N` stages, such as 20, which keeps fat tails and autocorrelation")

@@ -2,12 +2,12 @@ package design
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
 
 	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/model"
 	"github.com/ccsls/ccsls/internal/report"
 	"github.com/ccsls/ccsls/internal/simulate"
@@ -76,8 +76,8 @@ func Run(ctx context.Context, request Request) (*Result, error) {
 	r.Simulation, err = simulate.Run(ctx, simulate.Request{
 		Config: &designed, Model: request.Model, Paths: request.Paths, Stages: request.Stages, Seed: request.Seed, Progress: request.Progress,
 	})
-	if input.IsBad(err) { // the designs stand, since they need only the moments
-		r.Warnings, err = append(r.Warnings, "the winners were not simulated: "+err.Error()), nil
+	if errors.Is(err, simulate.ErrModel) { // the designs stand, since they need only the moments
+		r.Warnings, err = append(r.Warnings, err.Error()), nil
 	}
 	return r, err
 }

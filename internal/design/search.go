@@ -93,8 +93,10 @@ func (s *search) solve(target float64) Winner {
 			break
 		}
 	}
-	if short := s.rounded(best); s.leastMean(short) >= target {
-		best = short
+	for _, d := range []strategy.Design{s.rounded(best), best, s.scaledDown(target), s.boldest} {
+		if best = d; s.leastMean(d) >= target {
+			break
+		}
 	}
 	return Winner{Design: best, Moments: strategy.Moments{Mean: s.leastMean(best), Std: s.greatestStd(best)}}
 }

@@ -76,13 +76,24 @@ type Book struct {
 	RobustlyPositive bool     `json:"robustly_positive"`
 }
 
+// ErrModel marks a request whose model cannot be simulated, whatever the number of paths.
+var ErrModel = errors.New("the model cannot be simulated")
+
+func (request Request) source() (backtest.Source, error) {
+	if request.Block != 0 {
+		return backtest.Bootstrap(request.Model.History, request.Block)
+	}
+	source, err := backtest.Lognormal(request.Model.Range.Middle(), request.Model.StageDays)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrModel, err)
+	}
+	return source, nil
+}
+
 // Run simulates the books, all on the same paths.
 func Run(ctx context.Context, request Request) (*Result, error) {
 	m := request.Model.Range.Middle()
-	source, err := backtest.Lognormal(m, request.Model.StageDays)
-	if request.Block != 0 {
-		source, err = backtest.Bootstrap(request.Model.History, request.Block)
-	}
+	source, err := request.source()
 	if err != nil {
 		return nil, input.Bad(err)
 	}
@@ -119,7 +130,7 @@ func (r *Result) run(ctx context.Context, progress io.Writer) ([]backtest.Outcom
 	}
 	outcomes, err := mc.Run(ctx, r.specs...)
 	if errors.Is(err, risk.ErrNotFinite) {
-		return nil, input.Bad(fmt.Errorf("%w: use fewer stages, and check that the model is per stage", err))
+		return nil, input.Bad(fmt.Errorf("%w: %w: use fewer stages, and check that the model is per stage", ErrModel, err))
 	}
 	return outcomes, err
 }
