@@ -115,19 +115,20 @@ func (f *ccslsFleet) read() (values, peaks *[lanes]float64) { return &f.value, &
 
 // advanceGo takes every path through one stage.
 func advanceGo(f *ccslsFleet, b *batch) {
-	for i := range f.value[:b.paths] {
-		n1, n2, value := f.net[0][i], f.net[1][i], f.value[i]
-		r1, r2 := b.returns[0][i], b.returns[1][i]
-		leverage := (math.Abs(n1) + math.Abs(n2)) / value
+	for i, value := range f.value[:b.paths] {
+		leverage := (math.Abs(f.net[0][i]) + math.Abs(f.net[1][i])) / value
 		if value <= 0 {
 			leverage = math.Inf(1)
 		}
 		f.peak[i] = max(f.peak[i], leverage)
-		scale := 1.0
+		f.scale[i] = 1
 		if leverage > f.maxLeverage {
-			scale = f.maxLeverage / leverage
+			f.scale[i] = f.maxLeverage / leverage
 		}
-
+	}
+	for i, value := range f.value[:b.paths] {
+		n1, n2, scale := f.net[0][i], f.net[1][i], f.scale[i]
+		r1, r2 := b.returns[0][i], b.returns[1][i]
 		x1, x2 := f.k[0]*r1*scale, f.k[1]*r2*scale
 		spread1, spread2 := f.width[0][i]*x1, f.width[1][i]*x2
 		f.net[0][i] += spread1 + f.gamma*spread2

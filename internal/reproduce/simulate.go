@@ -33,7 +33,7 @@ func simulate(ctx context.Context, paths int, seed uint64, progress io.Writer) (
 	}
 	runs := (paths + pathsInRun - 1) / pathsInRun
 	bar := report.Progress(progress, "simulating", int64(runs))
-	defer bar.Finish()
+	defer func() { _ = bar.Finish() }()
 	for run := range runs {
 		mc := backtest.MonteCarlo{Source: source, Paths: (paths + run) / runs, Stages: stages, Seed: seed + uint64(run)<<32}
 		outcomes, err := mc.Run(ctx, specs...)

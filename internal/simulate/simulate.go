@@ -125,7 +125,7 @@ func (r *Result) run(ctx context.Context, progress io.Writer) ([]backtest.Outcom
 	}
 	if report.IsTerminal(progress) {
 		bar := report.Progress(progress, "simulating", int64(mc.Paths)*int64(mc.Stages))
-		defer bar.Finish()
+		defer func() { _ = bar.Finish() }()
 		mc.Progress = func(done int) { _ = bar.Add(done) } // a bar that fails must not stop the work
 	}
 	outcomes, err := mc.Run(ctx, r.specs...)
