@@ -66,13 +66,10 @@ func (r *run) walkForward(ctx context.Context) (*WalkForward, error) {
 	if traded < 2 {
 		return nil, input.Bad(fmt.Errorf("--train is %d, but there are only %s, which leaves none to trade: give a shorter one, or more history", w.Train, report.Plural(len(r.stages), "stage")))
 	}
-	if w.Test > maxTest {
-		return nil, input.Bad(fmt.Errorf("--test is %d, but the limit is %s: thin the bars with --every", w.Test, report.Count(maxTest)))
-	}
 	count := 1 + (traded-1)/w.Test
-	if count > maxWindows || w.Test > len(r.stages) {
-		return nil, input.Bad(fmt.Errorf("--test is %d, but for %s it must lie between %d and %d: change it, or thin the bars with --every",
-			w.Test, report.Plural(len(r.stages), "stage"), max(2, 1+(traded-1)/maxWindows), len(r.stages)))
+	if count > maxWindows || w.Test > maxTest {
+		return nil, input.Bad(fmt.Errorf("--test %d gives %s, but the limits are %s windows of %s stages: change it, or thin the bars with --every",
+			w.Test, report.Plural(count, "window"), report.Count(maxWindows), report.Count(maxTest)))
 	}
 	w.Windows = make([]Window, count)
 	err := r.inParallel(ctx, "Designing", count, func(i int, _ *[]backtest.Stage) error {

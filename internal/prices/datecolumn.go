@@ -11,7 +11,7 @@ import (
 // date column. Bare numbers need more to speak for them, since volumes look much the same.
 func (s *sample) datesIn(column int, o overrides) (format string, dated []row, score int) {
 	var cells []string
-	named, texts := o.DateColumn != "", 0
+	named, namedOtherwise, texts := o.DateColumn != "", false, 0
 	for _, r := range s.rows {
 		cell := cellAt(r.cells, column)
 		if cell == "" || len(r.cells) < 2 {
@@ -22,11 +22,11 @@ func (s *sample) datesIn(column int, o overrides) (format string, dated []row, s
 		} else if _, err := parseText(cell, ""); !errors.Is(err, errNotDate) {
 			texts++
 		} else if len(cell) < 40 && len(cells) < 3 && !named {
-			named = cell == "t" || roleOf(cell) == timeField
+			named, namedOtherwise = cell == "t" || roleOf(cell) == timeField, roleOf(cell) == otherField
 		}
 	}
 	if format = o.DateFormat; len(cells) > texts {
-		if !named && (column > 1 && len(cells) < 8 || !mostlyOrdered(cells)) {
+		if !named && (namedOtherwise || column > 1 && len(cells) < 8 || !mostlyOrdered(cells)) {
 			return "", nil, 0
 		}
 		if format = cmp.Or(format, numericFormat(cells)); format == "" {

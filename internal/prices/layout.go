@@ -187,11 +187,15 @@ func (s *sample) headerScore(r row) int {
 			namesPrice = namesPrice || roleOf(cell) >= valueField
 		}
 	}
-	spansTable := 3*(len(names)+1) >= filledWidth(s.dated[len(s.dated)-1].cells)
-	if len(names) == 0 || s.isDated(r) || !namesPrice && (hasNumber || !spansTable) {
+	width := filledWidth(s.dated[len(s.dated)-1].cells)
+	isComment := strings.HasPrefix(r.cells[0], "# ") && !namesTime
+	if len(names) == 0 || isComment || s.isDated(r) || !namesPrice && (hasNumber || 3*(len(names)+1) < width) {
 		return 0
 	}
 	score := 1
+	if len(r.cells) >= width {
+		score += 16
+	}
 	if namesPrice {
 		score += 8
 	}

@@ -129,11 +129,15 @@ func (s *sample) closeOfBars(numeric []int) int {
 		n, _ := parseNumber(cellAt(s.dated[i].cells, column))
 		return n.value
 	}
+	widest := 1.5       // high over low
+	if s.names != nil { // four companies' prices may happen to lie in that order
+		widest = 1.25
+	}
 	for at := 0; at+4 <= len(numeric) && at < 3; at++ {
 		bar := numeric[at : at+4]
 		if !mostRows(func(i int) bool {
 			open, high, low, last := value(i, bar[0]), value(i, bar[1]), value(i, bar[2]), value(i, bar[3])
-			return low > 0 && high < 1.5*low && low <= min(open, last) && high >= max(open, last)
+			return low > 0 && high < widest*low && low <= min(open, last) && high >= max(open, last)
 		}) {
 			continue
 		}

@@ -3,6 +3,7 @@ package prices
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -83,13 +84,17 @@ var readable = []struct {
 	{name: "title with a stray quote", text: "\"Prices of 5 stocks\n" + plain, want: twoDays, format: Format{SkipLines: "1"}},
 	{name: "units and groups", text: "When,Prices,Prices\nDate,Open,Close\n,USD,USD\n2024-01-12,1,10.5\n2024-01-15,1,11.25\n", want: twoDays},
 	{name: "cell of two lines", text: "Date,Close,\"Adj\nClose\",Note\n2024-01-12,1,10.5,\"a,\n\"\"b\"\"\"\n2024-01-15,1,11.25,\n", want: twoDays},
+	{name: "whole lines in quotes", text: "\"Date,Close\"\n\"2024-01-12,10.5\"\n\"2024-01-15,\"\"11.25\"\"\"\n", want: twoDays},
+	{name: "comment and no header", text: "# Close prices, in dollars\n2024-01-12,10.5\n2024-01-15,11.25\n", want: twoDays},
+	{name: "title that names a price", text: "Field,Closing prices\nDate,KO,PEP\n2024-01-12,10.5,20\n2024-01-15,11.25,21\n", want: both},
+	{name: "tooltips", text: "Date,Close Close is restated for splits only here,Adj Close Restated for splits and for dividends\n2024-01-12,1,10.5\n2024-01-15,1,11.25\n", want: twoDays},
 	{name: "header again", text: "Date,Close\n2024-01-12,10.5\nDate,Close\n2024-01-15,11.25\n", want: twoDays},
 	{name: "R row names", text: "KO.Open KO.Close KO.Adjusted\n2024-01-12 1 2 10.5\n2024-01-15 1 2 11.25\n", want: twoDays},
 	{name: "adjusted before close", text: "Date,Adj. Open,Adj Close**,Prev Close,Close*\n2024-01-12,1,10.5,2,3\n2024-01-15,1,11.25,2,3\n", want: twoDays},
 	{name: "close before last", text: "Date,Open Price,Last Price,Close Price\n2024-01-12,1,2,10.5\n2024-01-15,1,2,11.25\n", want: twoDays},
 	{name: "close time", text: "Open time,Close,Close time\n1705017600000,10.5,1705103999999\n1705276800000,11.25,1705363199999\n", want: twoDays},
 	{name: "empty adjusted close", text: "Date,Close,Adj Close\n2024-01-12,10.5,\n2024-01-15,11.25,\n", want: twoDays, warning: "Adj Close holds no numbers"},
-	{name: "German", text: "Datum;Erster;Schlusskurs;Volumen\n15.01.24;1;1.240,00;1.000\n12.01.24;1;1.234,50;2.000\n", want: large},
+	{name: "German", text: "Datum;Erster;Schlußkurs;Volumen\n15.01.24;1;1.240,00;1.000\n12.01.24;1;1.234,50;2.000\n", want: large},
 	{name: "Italian", text: "Data\tChiusura\tChiusura aggiustata\n12 gen 2024\t1\t10,5\n15 gen 2024\t1\t11,25\n", want: twoDays},
 	{name: "Portuguese", text: "Data;Fechamento\n12 de jan. de 2024;R$ 10,50\n15 de jan. de 2024;R$ 11,25\n", want: twoDays},
 	{name: "Swiss", text: "Datum;Kurs\n12.01.2024;CHF 1'234.50\n15.01.2024;CHF 1'240.00\n", want: large},
@@ -184,10 +189,12 @@ var refused = []struct{ name, text, want string }{
 	{"header only", "Date,Close\n", "only a header"},
 	{"workbook", "PK\x03\x04", "Excel workbook"},
 	{"vendor's error", `{"Note": "limit reached"}`, "JSON"},
+	{"program", "\x7fELF\x02\x01\x01\x00", "not a text file"},
 	{"cut gzip", zipped(plain)[:30], "cut short"},
 	{"no close", "Date,Open,Volume\n2024-01-12,1,2\n", "the columns are Date, Open, Volume"},
 	{"no close in capitals", "DATE,OPEN,HIGH,LOW,VOL\n2024-01-12,1,2,1,5\n", "no column of closing prices"},
 	{"no header and two numbers", "2024-01-12,1,2\n", "--price-column"},
+	{"volumes that could be dates", "Close,Volume\n10.5,45000\n10.6,46000\n", "no rows with a date"},
 	{"no prices", "Date,Open,Close\n2024-01-12,1,null\n", "Close holds no numbers"},
 	{"two closes", "Date,Close,Close\n2024-01-12,1,2\n", "columns 2 (Close) and 3 (Close)"},
 	{"tables side by side", "Date,KO,Date,PEP\n2024-01-12,1,2024-01-15,2\n", "side by side"},
@@ -258,6 +265,13 @@ func TestLimits(t *testing.T) {
 		if _, err := read(r, 0, "f.csv", overrides{}, func(string, int) bool { return true }); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want %q", err, want)
 		}
+	}
+}
+
+func TestAFileThatUnpacksWithoutEndIsRefused(t *testing.T) {
+	padding := zipped(strings.Repeat(strings.Repeat("x", 1<<16)+"\n", 16))
+	if _, err := readText(zipped(plain)+strings.Repeat(padding, 40), Format{}); !errors.Is(err, errTooPacked) {
+		t.Errorf("the error is %v", err)
 	}
 }
 

@@ -23,7 +23,6 @@ type rowScanner struct {
 	text      string // read and not yet scanned
 	atEnd     bool
 	lines     int
-	bytes     int64
 }
 
 func newRowScanner(r io.Reader, separator byte, skipLines int) *rowScanner {
@@ -54,6 +53,10 @@ func (s *rowScanner) scan() bool {
 				return false
 			}
 			line += " " + more
+		}
+		// A spreadsheet that took the whole line for one cell saves it in quotes.
+		if inner := s.cells[0]; len(s.cells) == 1 && strings.HasPrefix(line, `"`) && !s.split(inner) {
+			s.cells = append(s.cells[:0], inner)
 		}
 		if len(s.cells) > maxColumns {
 			s.err = fmt.Errorf("line %d has more than 20,000 columns, the limit: keep the ones that you need", s.line)
@@ -92,10 +95,7 @@ func (s *rowScanner) fill() {
 	s.buffer = slices.Grow(append(s.buffer[:0], s.text...), chunk)
 	n, err := s.reader.Read(s.buffer[kept : kept+chunk])
 	text := string(s.buffer[:kept+n])
-	s.bytes += int64(n)
 	switch {
-	case s.bytes > maxFileBytes:
-		s.err = errTooLarge
 	case errors.Is(err, io.EOF):
 		s.atEnd = true
 		text += "\n"

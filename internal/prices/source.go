@@ -21,6 +21,7 @@ import (
 // The limits, far above real use: ten million minute bars take 0.6 GB.
 const (
 	maxFileBytes       = 2 << 30 // also once unpacked
+	maxPacking         = 200     // unpacked over packed size, once past 32 MB; prices reach about 10
 	maxLineBytes       = 1 << 20
 	maxColumns         = 20_000
 	maxPrices          = 50_000_000 // kept from one file
@@ -29,7 +30,25 @@ const (
 	headBytes          = 3 << 20 // the table starts within these
 )
 
-var errTooLarge = fmt.Errorf("the file holds more than %d GB, the limit: cut it to the symbols and dates that you need", maxFileBytes>>30)
+var (
+	errTooLarge  = fmt.Errorf("the file holds more than %d GB, the limit: cut it to the symbols and dates that you need", maxFileBytes>>30)
+	errTooPacked = fmt.Errorf("the file unpacks to more than %d times its size, the limit: if it does hold prices, unpack it first", maxPacking)
+)
+
+// limited is io.LimitedReader with an error at the limit, where that would end quietly.
+type limited struct {
+	reader io.Reader
+	left   int64
+	err    error
+}
+
+func (l *limited) Read(p []byte) (int, error) {
+	n, err := l.reader.Read(p)
+	if l.left -= int64(n); l.left < 0 {
+		return n, l.err
+	}
+	return n, err
+}
 
 // codePages are tried, in this order, on a file that is not Unicode.
 var codePages = []string{"windows-1252", "windows-1250", "windows-1251", "windows-1253", "windows-1254"}
@@ -87,7 +106,11 @@ func newSource(r io.Reader, size int64, encodingName string) (*source, error) {
 			return nil, damaged(err)
 		}
 		r, s.gzip = unpacked, true
+		if most := max(maxPacking*size, 32<<20); size > 0 && most < maxFileBytes {
+			r = &limited{r, most, errTooPacked}
+		}
 	}
+	r = &limited{r, maxFileBytes, errTooLarge}
 	if encodingName != "" {
 		chosen, err := htmlindex.Get(encodingName)
 		if err != nil {
@@ -112,10 +135,16 @@ func newSource(r io.Reader, size int64, encodingName string) (*source, error) {
 			return nil, errors.New("this is " + format.remedy)
 		}
 	}
+	if bytes.IndexByte(s.head[:min(len(s.head), 512)], 0) >= 0 {
+		return nil, errors.New("this is not a text file: export the prices as CSV, or give --encoding")
+	}
 	return s, nil
 }
 
 func damaged(err error) error {
+	if errors.Is(err, errTooLarge) || errors.Is(err, errTooPacked) {
+		return err
+	}
 	return fmt.Errorf("the file is damaged or cut short (%w): download it again", err)
 }
 

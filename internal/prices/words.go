@@ -31,7 +31,7 @@ var vocabulary = func() map[string]role {
 		otherField: `open opening high low volume vol change chg prev previous prior return returns ret pct percent
 			dividend dividends div split splits factor ratio turnover vwap average avg count trades cap shares yield
 			apertura abertura maximo minimo maxima minima massimo volumen var variacion variazione variation anterior
-			eroffnung eroffnungskurs erster hoch tief tageshoch tagestief umsatz vortag ouverture ouv haut bas veille
+			eroffnung eroffnungskurs hochstkurs tiefstkurs erster hoch tief tageshoch tagestief umsatz vortag ouverture ouv haut bas veille
 			hoog laag otwarcie najwyzszy najnizszy wolumen hogsta lagsta volym открытие откр макс мин объем`,
 		timeField: `date time datetime timestamp day ts dt epoch unix period start begins dtyyyymmdd tradedate
 			datum zeit uhrzeit tag fecha hora data ora heure jour tijd czas godzina dato tid tarih saat
@@ -73,7 +73,7 @@ func fold(word string) string {
 			return 'i'
 		}
 		return unicode.ToLower(r)
-	}, norm.NFKD.String(word))
+	}, norm.NFKD.String(strings.ReplaceAll(word, "ß", "ss")))
 }
 
 func words(text string) []string {
@@ -88,7 +88,11 @@ func words(text string) []string {
 // "Adj. Open" are no prices to trade at.
 func roleOf(name string) role {
 	best, other, timed := unknownRole, strings.Contains(name, "%"), false
-	for _, word := range wordPattern.FindAllString(name, 12) {
+	found := wordPattern.FindAllString(name, 7)
+	if len(found) == 7 { // a heading copied from a page, with its tooltip
+		found = found[:2]
+	}
+	for _, word := range found {
 		r := vocabulary[fold(word)]
 		// Lowe's and Opendoor, as in LOW.Close.
 		if (word == "LOW" || word == "OPEN") && name != strings.ToUpper(name) {
