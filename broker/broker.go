@@ -1,2 +1,79 @@
-// Package broker says what the bot needs of a broker and of market data.
+// Package broker says what the bot needs of a broker and of market data, and plans the orders
+// that lead from positions to targets. Share quantities are signed: below zero is short, or a sale.
 package broker
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Broker is one account, and the market data that comes with it.
+type Broker interface {
+	Clock(ctx context.Context) (Clock, error)
+	// Sessions returns the trading days from one date to another, oldest first.
+	Sessions(ctx context.Context, from, to time.Time) ([]Session, error)
+	Account(ctx context.Context) (Account, error)
+	// Asset returns ErrNotFound for an unknown symbol.
+	Asset(ctx context.Context, symbol string) (Asset, error)
+	// Positions returns the open positions by symbol.
+	Positions(ctx context.Context) (map[string]Position, error)
+
+	// Place sends a market day order, once. After any error but ErrRefused, the order may exist.
+	Place(ctx context.Context, clientID, symbol string, qty decimal.Decimal) (Order, error)
+	// Order returns ErrNotFound only when the broker itself says that there is no such order.
+	Order(ctx context.Context, clientID string) (Order, error)
+	// Cancel asks for an order, by the broker's id, to be canceled. It may fill all the same.
+	Cancel(ctx context.Context, id string) error
+
+	// Bars returns bars by symbol, oldest first, adjusted for splits and dividends as of now.
+	Bars(ctx context.Context, query BarQuery) (map[string][]Bar, error)
+	// Splits returns the splits that the broker has on record around the dates. Records can be late.
+	Splits(ctx context.Context, symbols []string, from, to time.Time) ([]Split, error)
+}
+
+// The answers that callers tell apart, with errors.Is.
+var (
+	ErrNotFound = errors.New("not found")
+	ErrRefused  = errors.New("refused")
+	ErrKeys     = errors.New("the keys were not accepted")
+	ErrDataPlan = errors.New("the data plan does not cover this feed")
+)
+
+// Account is the broker's view of the account.
+type Account struct {
+	ID          string
+	Equity      decimal.Decimal
+	BuyingPower decimal.Decimal // for positions held overnight
+	CanShort    bool
+	Fractional  bool   // whether it may trade parts of a share
+	Blocked     string // why it cannot trade, or empty
+}
+
+// Asset says what can be done with a stock today.
+type Asset struct {
+	Tradable   bool
+	Borrowable bool // it can be sold short without a locate
+	Fractional bool
+}
+
+// Position is what the account holds of one stock.
+type Position struct {
+	Qty      decimal.Decimal
+	Reserved decimal.Decimal // shares that open orders hold, 0 or more
+	Value    decimal.Decimal // at the broker's latest price; below zero when short
+}
+
+// Order is the broker's view of an order.
+type Order struct {
+	ID       string
+	ClientID string
+	Symbol   string
+	Qty      decimal.Decimal
+	Filled   decimal.Decimal // in all so far, with the sign of Qty
+	Price    decimal.Decimal // the average of the fills
+	Status   string          // in the broker's words
+	Final    bool            // nothing more can fill
+}

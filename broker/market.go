@@ -25,3 +25,30 @@ func Day(t time.Time) time.Time {
 
 // Session is one trading day's regular hours.
 type Session struct{ Open, Close time.Time }
+
+// Clock is the broker's time, which the bot trusts over the machine's.
+type Clock struct {
+	Now  time.Time
+	Open bool // whether the market is
+}
+
+// Bar is the trading of one minute or one day. Time is its start.
+type Bar struct {
+	Time                   time.Time
+	Open, High, Low, Close float64
+	Volume                 uint64
+}
+
+// BarQuery asks for the bars that start from From to To, both included.
+type BarQuery struct {
+	Symbols  []string
+	From, To time.Time
+	Daily    bool // or else minute bars
+}
+
+// Split turns each share into Ratio shares, from the day of ExDate.
+type Split struct {
+	Symbol string
+	ExDate time.Time
+	Ratio  float64
+}

@@ -1,0 +1,158 @@
+package alpaca
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/ccsls/ccsls/broker"
+)
+
+const (
+	requestTimeout = 10 * time.Second
+	readAttempts   = 3
+	firstBackoff   = 500 * time.Millisecond
+	maxReplyBytes  = 16 << 20
+	maxPages       = 200
+)
+
+// exchange carries the requests of one SDK call. Only a checked reply of status 2xx reaches the
+// SDK, so neither the SDK nor net/http ever follows a redirect or repeats a request.
+type exchange struct {
+	ctx     context.Context
+	options *Options
+	api     api
+	check   func(reply []byte) error
+	pages   int
+}
+
+func (c *Client) exchange(ctx context.Context, to api, check func([]byte) error) *http.Client {
+	return &http.Client{Transport: &exchange{ctx: ctx, options: &c.options, api: to, check: check}}
+}
+
+func (e *exchange) RoundTrip(request *http.Request) (*http.Response, error) {
+	if e.pages++; e.pages > maxPages {
+		return nil, fmt.Errorf("the reply goes on for more than %d pages", maxPages)
+	}
+	for attempt := 1; ; attempt++ {
+		reply, err := e.send(request)
+		if err == nil {
+			return &http.Response{StatusCode: http.StatusOK, Header: http.Header{}, Body: io.NopCloser(bytes.NewReader(reply))}, nil
+		}
+		answer, answered := errors.AsType[*statusError](err)
+		lasting := answered && answer.status < http.StatusInternalServerError && answer.status != http.StatusTooManyRequests
+		if lasting || request.Method != http.MethodGet || attempt == readAttempts {
+			return nil, err
+		}
+		if err := e.options.Timer.Sleep(e.ctx, firstBackoff<<(2*(attempt-1))); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (e *exchange) send(request *http.Request) ([]byte, error) {
+	now := e.options.Timer.Now()
+	if wait := e.api.limiter.ReserveN(now, 1).DelayFrom(now); wait > 0 {
+		if err := e.options.Timer.Sleep(e.ctx, wait); err != nil {
+			return nil, err
+		}
+	}
+	ctx, cancel := context.WithTimeout(e.ctx, requestTimeout)
+	defer cancel()
+	request = request.Clone(ctx)
+	request.Header.Del("Authorization")   // the SDK prefers an OAuth token from the environment
+	request.Header.Del("Accept-Encoding") // so that net/http unpacks the reply
+	request.Header.Set("APCA-API-KEY-ID", e.options.KeyID)
+	request.Header.Set("APCA-API-SECRET-KEY", e.options.SecretKey)
+	if request.Body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
+	response, err := e.options.Transport.RoundTrip(request)
+	if err != nil {
+		return nil, fmt.Errorf("no answer from %s: %w", request.URL.Host, err)
+	}
+	defer response.Body.Close()
+	reply, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("the reply broke off: %w", err)
+	case len(reply) > maxReplyBytes:
+		return nil, fmt.Errorf("the reply is larger than %d MB", maxReplyBytes>>20)
+	case response.StatusCode >= http.StatusMultipleChoices:
+		return nil, e.statusError(request, response.StatusCode, reply)
+	}
+	if err := e.check(reply); err != nil {
+		return nil, fmt.Errorf("bad data from the broker: %w", err)
+	}
+	return reply, nil
+}
+
+// statusError is an answer that is not a success. kind is one of package broker's errors, or nil.
+type statusError struct {
+	status  int
+	message string
+	kind    error
+}
+
+func (s *statusError) Error() string { return fmt.Sprintf("%s (HTTP %d)", s.message, s.status) }
+func (s *statusError) Unwrap() error { return s.kind }
+
+// statusError sorts an answer by its status and its words: Alpaca's codes are shared and vary.
+func (e *exchange) statusError(request *http.Request, status int, reply []byte) error {
+	var body struct{ Message string }
+	fromAlpaca := json.Unmarshal(reply, &body) == nil && body.Message != "" // not from a proxy
+	s := &statusError{status: status, message: http.StatusText(status)}
+	if fromAlpaca {
+		s.message = e.printable(body.Message)
+	}
+	words := strings.Trim(strings.ToLower(s.message), ". ")
+	switch {
+	case status < http.StatusBadRequest:
+		s.message = "a redirect, which is never followed"
+	case status == http.StatusForbidden && strings.Contains(words, "subscription"):
+		s.kind = broker.ErrDataPlan
+		s.message = fmt.Sprintf("your data plan does not cover the %s feed, so set broker.feed to iex: %s", e.options.Feed, s.message)
+	case status == http.StatusUnauthorized, status == http.StatusForbidden && (words == "forbidden" || strings.Contains(words, "unauthorized")):
+		s.kind = broker.ErrKeys
+		s.message = "Alpaca did not accept the keys: " + e.keyRemedy()
+	case !fromAlpaca:
+	case status == http.StatusNotFound:
+		s.kind = broker.ErrNotFound
+	case request.Method != http.MethodGet && (status == http.StatusForbidden || status == http.StatusUnprocessableEntity || status == http.StatusBadRequest):
+		s.kind = broker.ErrRefused
+	}
+	return s
+}
+
+func (e *exchange) keyRemedy() string {
+	if strings.HasPrefix(e.options.KeyID, "AK") {
+		return "a key id that starts with AK is usually a live account's, and this bot trades only on paper: create keys in the paper account"
+	}
+	return "copy both again from the paper account's page; a live account's keys do not work here, and a new paper account has new keys"
+}
+
+// printable makes a server's words safe for a log: short, on one line, and without the keys.
+func (e *exchange) printable(message string) string {
+	for _, key := range []string{e.options.SecretKey, e.options.KeyID} {
+		if len(key) > 3 { // shorter ones are no secret, and would match ordinary words
+			message = strings.ReplaceAll(message, key, "[key]")
+		}
+	}
+	return fmt.Sprintf("%.300s", strings.Join(strings.FieldsFunc(message, unicode.IsControl), " "))
+}
+
+// describe says what was being done, in place of the URL that net/http puts in front of an error.
+func describe(doing string, err error) error {
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapped.Err
+	}
+	return fmt.Errorf("%s: %w", doing, err)
+}
