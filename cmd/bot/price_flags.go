@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -102,6 +103,8 @@ func (p *priceFlags) load(paths []string) (*prices.Pair, error) {
 	}
 	options := p.options
 	options.Formats, options.Symbols = formats, p.symbols()
+	// Prices hold no pointers, so collecting often is cheap, and spent text does not double the heap.
+	defer debug.SetGCPercent(debug.SetGCPercent(20))
 	return prices.LoadPair(paths, options)
 }
 

@@ -21,7 +21,7 @@ import (
 // The limits, far above real use: ten million minute bars take 0.6 GB.
 const (
 	maxFileBytes       = 2 << 30 // also once unpacked
-	maxPacking         = 200     // unpacked over packed size, once past 32 MB; prices reach about 10
+	maxPacking         = 200     // unpacked over packed size, once past 32 MB
 	maxLineBytes       = 1 << 20
 	maxColumns         = 20_000
 	maxPrices          = 50_000_000 // kept from one file
