@@ -66,6 +66,9 @@ target for every model in the ranges, with the least risk in the worst of them.`
 		if err != nil {
 			return err
 		}
+		if out != "" {
+			result.Warnings = append(result.Warnings, result.SymbolWarnings()...)
+		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
 		if err := a.show(result); err != nil || out == "" {

@@ -29,6 +29,16 @@ func (r *Result) booksYAML() string {
 	return text
 }
 
+// SymbolWarnings says so if the design is for other stocks than the config trades.
+func (r *Result) SymbolWarnings() []string {
+	designed, traded := r.Model.Symbols, r.config.Symbols
+	if designed == traded || designed[0] == "" || traded[0] == "" {
+		return nil
+	}
+	return []string{fmt.Sprintf("the books are designed for %s and %s, but the config's symbols are %s and %s: change them before you trade",
+		designed[0], designed[1], traded[0], traded[1])}
+}
+
 // booksBlock matches a config from its key books to the last line that belongs to it.
 var booksBlock = regexp.MustCompile(`(?m)^books *:.*\n?(?:(?:#.*\n|\n)*(?:[ \t].*|-(?: .*)?)(?:\n|\z))*`)
 

@@ -30,7 +30,7 @@ type Choice struct {
 
 	StageDays float64          `json:"-"`
 	History   []backtest.Stage `json:"-"` // nil unless from prices
-	symbols   [2]string
+	Symbols   [2]string        `json:"-"` // empty unless from prices
 	summary   []string
 }
 
@@ -59,7 +59,7 @@ func FromPrices(pair *prices.Pair) (Choice, error) {
 		return Choice{}, err
 	}
 	c := newChoice(originPrices, Exactly(estimate.Model))
-	c.Estimate, c.History, c.symbols, c.summary = &estimate, history, pair.Symbols, pair.Summary()
+	c.Estimate, c.History, c.Symbols, c.summary = &estimate, history, pair.Symbols, pair.Summary()
 	c.StageDays = backtest.Between(pair.Quote(0), pair.Quote(len(history))).Days / float64(len(history))
 	return c, nil
 }
@@ -104,10 +104,10 @@ func (c Choice) Table() report.Table {
 	add := func(label string, estimate, standardError float64) {
 		t.Rows = append(t.Rows, []string{label, Significant(estimate, 4), Significant(standardError, 2)})
 	}
-	for i, symbol := range c.symbols {
+	for i, symbol := range c.Symbols {
 		add("Drift of "+symbol, c.Mu[i], e.MuError[i])
 	}
-	for i, symbol := range c.symbols {
+	for i, symbol := range c.Symbols {
 		add("Variance of "+symbol, c.Variance[i], e.VarianceError[i])
 	}
 	add("Correlation", c.Correlation, e.CorrelationError)
