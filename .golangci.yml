@@ -54,7 +54,9 @@ linters:
         test-support:
           list-mode: lax
           files: ["!$test"]
-          deny: [{pkg: github.com/ccsls/ccsls/internal/reference, desc: it is for tests}]
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/reference, desc: it is for tests}
+            - {pkg: github.com/ccsls/ccsls/internal/rig, desc: it is for tests}
   exclusions:
     presets: [std-error-handling]
 

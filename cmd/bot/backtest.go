@@ -5,21 +5,21 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ccsls/ccsls/internal/compare"
 	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/design"
 	"github.com/ccsls/ccsls/internal/history"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/report"
+	"github.com/ccsls/ccsls/internal/page"
 )
 
 type backtestFlags struct {
 	files       priceFlags
 	options     history.Options
-	out         string
+	out, report string
 	walkForward bool
 	walk        history.Walk
 }
@@ -45,6 +45,7 @@ a file's layout applies to both files, or can be given twice, once for each.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.out, "out", "", "write every stage to a CSV `FILE`")
+	reportFlag(cmd, &f.report)
 	flags.IntVar(&f.options.Rolling, "rolling", 0, "also trade every window of `N` stages, and show the spread of results")
 	flags.IntVar(&f.options.Shuffles, "shuffles", 0, "also replay the returns in `N` random orders (default 200, or 0 above 50,000 stages)")
 	flags.Uint64Var(&f.options.Seed, "seed", 1, "`SEED` of the shuffles")
@@ -105,7 +106,7 @@ func (a *app) backtest(cmd *cobra.Command, paths []string, f backtestFlags) erro
 	if err != nil {
 		return err
 	}
-	if err := refuseOverwrite("--out", f.out, append(paths, cfg.Path, cfg.State)...); err != nil {
+	if err := checkOutputs(cfg, paths, f.out, f.report); err != nil {
 		return err
 	}
 	f.files.prefer(cfg)
@@ -117,28 +118,19 @@ func (a *app) backtest(cmd *cobra.Command, paths []string, f backtestFlags) erro
 
 	f.options.Progress = a.stderr
 	var result *history.Result
-	if f.out == "" {
+	var curves compare.Curves
+	err = withFile(f.out, func(csv io.Writer) (err error) {
+		if csv != nil {
+			f.options.Observers = append(f.options.Observers, history.StageWriter(csv, pair))
+		}
+		if f.report != "" {
+			f.options.Observers = append(f.options.Observers, history.CurveRecorder(&curves, pair))
+		}
 		result, err = history.Run(cmd.Context(), cfg, pair, f.options)
-	} else {
-		err = report.WriteFile(f.out, func(w io.Writer) (err error) {
-			f.options.Observe = history.StageWriter(w, pair)
-			result, err = history.Run(cmd.Context(), cfg, pair, f.options)
-			return err
-		})
-	}
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	return a.show(result)
-}
-
-// refuseOverwrite keeps an output flag from replacing one of the user's own files.
-func refuseOverwrite(flag, out string, inputs ...string) error {
-	target, _ := os.Stat(out) // nil for a new file
-	for _, path := range inputs {
-		if info, err := os.Stat(path); err == nil && target != nil && os.SameFile(target, info) {
-			return input.Bad(fmt.Errorf("%s would overwrite %s: choose another name", flag, path))
-		}
-	}
-	return nil
+	return a.showAndReport(result, f.report, func() (page.Page, error) { return page.Backtest(cfg, result, &curves), nil })
 }

@@ -10,14 +10,15 @@ import (
 	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/design"
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/page"
 )
 
 func (a *app) designCommand() *cobra.Command {
 	var (
-		models  modelFlags
-		request design.Request
-		out     string
-		force   bool
+		models    modelFlags
+		request   design.Request
+		out, html string
+		force     bool
 	)
 	cmd := &cobra.Command{
 		Use:   "design --target G [--mu A,B --variance A,B | --from FILE [FILE]]",
@@ -41,6 +42,7 @@ target for every model in the ranges, with the least risk in the worst of them.`
 	flags.Uint64Var(&request.Seed, "seed", 1, "the `NUMBER` that decides the paths")
 	flags.StringVar(&out, "out", "", "write the config, with the winners as its books, to `FILE`")
 	flags.BoolVar(&force, "force", false, "let --out replace a file")
+	reportFlag(cmd, &html)
 	models.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if !flags.Changed("target") {
@@ -54,6 +56,9 @@ target for every model in the ranges, with the least risk in the worst of them.`
 		}
 		cfg, err := config.LoadOrExample(a.configPath)
 		if err != nil {
+			return err
+		}
+		if err := checkOutputs(cfg, append(args, append(models.from, out)...), "", html); err != nil {
 			return err
 		}
 		choice, warnings, err := models.load(cfg, args)
@@ -71,7 +76,8 @@ target for every model in the ranges, with the least risk in the worst of them.`
 		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
-		if err := a.show(result); err != nil || out == "" {
+		draw := func() (page.Page, error) { return page.Design(cmd.Context(), cfg, result) }
+		if err := a.showAndReport(result, html, draw); err != nil || out == "" {
 			return err
 		}
 		if err := result.WriteConfig(out); err != nil {

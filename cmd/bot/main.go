@@ -14,7 +14,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/report"
 )
 
 const (
@@ -95,16 +94,18 @@ Exit status: 0 done, 1 failed, 2 bad usage or input, 3 halted.`,
 	root.PersistentFlags().StringVar(&a.configPath, "config", "", "config `FILE` (default ./config.yaml; commands that do not trade fall back on the built-in example)")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print the result as JSON")
 
-	group := func(title string, commands []*cobra.Command) {
+	group := func(title string, commands ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title})
 		for _, command := range commands {
 			command.GroupID = title
 			root.AddCommand(command)
 		}
 	}
-	group("Trade on a paper account:", a.tradeCommands())
-	group("Backtest:", a.historyCommands())
-	group("Choose parameters:", a.theoryCommands())
+	cobra.EnableCommandSorting = false
+	group("Trade on a paper account:", a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand())
+	group("Watch and operate:", a.statusCommand(), a.compareCommand(), a.auditCommand(), a.haltCommand(), a.resumeCommand(), a.flattenCommand())
+	group("Backtest:", a.fetchCommand(), a.inspectCommand(), a.backtestCommand())
+	group("Choose parameters:", a.simulateCommand(), a.designCommand(), a.reproduceCommand())
 	return root
 }
 
@@ -116,19 +117,4 @@ func buildVersion() string {
 		return info.Main.Version
 	}
 	return "(devel)"
-}
-
-// show prints a command's result: as JSON with --json, and otherwise as its String.
-func (a *app) show(result fmt.Stringer) error {
-	if a.json {
-		return report.JSON(a.stdout, result)
-	}
-	_, err := fmt.Fprintln(a.stdout, result)
-	return err
-}
-
-func (a *app) warn(warnings ...string) {
-	for _, warning := range warnings {
-		fmt.Fprintln(a.stderr, "warning:", warning)
-	}
 }

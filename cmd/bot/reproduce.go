@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/ccsls/ccsls/internal/page"
 	"github.com/ccsls/ccsls/internal/reproduce"
 )
 
@@ -10,23 +11,26 @@ func (a *app) reproduceCommand() *cobra.Command {
 	var (
 		paths int
 		seed  uint64
+		html  string
 	)
 	cmd := &cobra.Command{
 		Use:   "reproduce",
 		Short: "Recompute the paper's example and compare",
 		Long: `Recompute every number of the paper's example, the optimal designs included, and show each
-beside the published one. It reads no config, and exits with 0 whether or not they agree.`,
-		Example: "  bot reproduce",
+beside the published one. With --report it also draws the paper's figure of random designs.
+It reads no config, and exits with 0 whether or not they agree.`,
+		Example: "  bot reproduce\n  bot reproduce --report paper.html",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			result, err := reproduce.Run(cmd.Context(), paths, seed, a.stderr)
 			if err != nil {
 				return err
 			}
-			return a.show(result)
+			return a.showAndReport(result, html, func() (page.Page, error) { return page.Reproduction(result) })
 		},
 	}
 	cmd.Flags().Var(newCountFlag(&paths, reproduce.DefaultPaths), "paths", "simulate `N` paths")
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "the `NUMBER` that decides the paths and the random designs")
+	reportFlag(cmd, &html)
 	return cmd
 }

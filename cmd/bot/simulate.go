@@ -8,6 +8,7 @@ import (
 
 	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/page"
 	"github.com/ccsls/ccsls/internal/simulate"
 )
 
@@ -18,6 +19,7 @@ func (a *app) simulateCommand() *cobra.Command {
 		models    modelFlags
 		request   simulate.Request
 		stageDays float64
+		html      string
 	)
 	cmd := &cobra.Command{
 		Use:   "simulate [--mu A,B --variance A,B | --from FILE [FILE]]",
@@ -35,10 +37,14 @@ spread of their gains beside the exact moments. The paths are geometric Brownian
 	flags.BoolVar(&request.Uncapped, "uncapped", false, "lift the leverage cap and trade on through bankruptcy, as the theorems assume")
 	flags.IntVar(&request.Block, "block", 0, "resample the prices of --from in blocks of `N` stages, such as 20, which keeps fat tails and autocorrelation")
 	flags.Float64Var(&stageDays, "stage-days", 0, "calendar `DAYS` in a stage, for interest (default: as in --from, else a trading day's 1.45)")
+	reportFlag(cmd, &html)
 	models.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cfg, err := config.LoadOrExample(a.configPath)
 		if err != nil {
+			return err
+		}
+		if err := checkOutputs(cfg, append(args, models.from...), "", html); err != nil {
 			return err
 		}
 		choice, warnings, err := models.load(cfg, args)
@@ -64,7 +70,7 @@ spread of their gains beside the exact moments. The paths are geometric Brownian
 		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
-		return a.show(result)
+		return a.showAndReport(result, html, func() (page.Page, error) { return page.Simulation(cmd.Context(), cfg, result) })
 	}
 	return cmd
 }

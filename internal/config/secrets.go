@@ -30,9 +30,12 @@ type Secrets struct {
 	envPath           string
 }
 
+// EnvPath returns the path of the .env beside the config.
+func (c *Config) EnvPath() string { return filepath.Join(filepath.Dir(c.Path), ".env") }
+
 // Secrets reads the secrets. Any of them may be empty.
 func (c *Config) Secrets() (Secrets, error) {
-	path := filepath.Join(filepath.Dir(c.Path), ".env")
+	path := c.EnvPath()
 	text, err := input.ReadSettings(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return Secrets{}, err

@@ -139,13 +139,16 @@ func (r *Result) Notes() []string {
 	return []string{strings.Join(append(notes, r.Simulation.Benchmark()), " ")}
 }
 
-func (r *Result) String() string {
-	parts := []string{r.Model.String(), model.Paragraphs(r.Intro()), r.Table().String(), model.Paragraphs(r.Verdict())}
+// Sections returns all that a reader is told.
+func (r *Result) Sections() []report.Section {
+	sections := []report.Section{r.Model.Section(), {Title: "The winners", Intro: []string{r.Intro()}, Table: r.Table(), Prose: []string{r.Verdict()}}}
 	if r.Simulation != nil {
-		parts = append(parts, model.Paragraphs(r.SimulationIntro()), r.Simulation.SimulatedTable().String(), model.Paragraphs(r.Notes()...))
+		sections = append(sections, report.Section{Title: "Under the cap", Intro: []string{r.SimulationIntro()}, Table: r.Simulation.SimulatedTable(), Prose: r.Notes()})
 	}
-	return strings.Join(append(parts, "For a config:", strings.TrimSpace(r.YAML)), "\n\n")
+	return append(sections, report.Section{Title: "For a config:", Code: r.YAML})
 }
+
+func (r *Result) String() string { return report.Text(r.Sections()...) }
 
 // Point is a design's risk and return.
 type Point struct{ Std, Mean float64 }

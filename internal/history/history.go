@@ -27,13 +27,13 @@ type Options struct {
 	Rolling  int   // stages in a window
 	Walk     *Walk // trades designed books instead of the config's; not with Shuffles or Rolling
 
-	// Observe sees the start and every stage. Its error ends the backtest.
-	Observe func(Snapshot) error
+	// Observers see the start and every stage. An error from one ends the backtest.
+	Observers []func(Snapshot) error
 	// Progress is where long work shows its progress, if that is a terminal.
 	Progress io.Writer
 }
 
-// Snapshot is the books after a stage, or at the start. It is valid only while Observe runs.
+// Snapshot is the books after a stage, or at the start. It is valid only while an observer runs.
 type Snapshot struct {
 	Stage int          // 0 at the start
 	Quote int          // the index in the pair
@@ -186,8 +186,10 @@ func (r *run) observe(ctx context.Context, now Snapshot) error {
 	if now.Stage%4096 == 0 && ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if r.opts.Observe == nil {
-		return nil
+	for _, observe := range r.opts.Observers {
+		if err := observe(now); err != nil {
+			return err
+		}
 	}
-	return r.opts.Observe(now)
+	return nil
 }

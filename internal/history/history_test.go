@@ -219,7 +219,7 @@ func TestWalkForwardCannotSeeTheFuture(t *testing.T) {
 	decisions := func(a, b []float64) (*Result, []string) {
 		var csv strings.Builder
 		pair := pairOf(t, a, b)
-		result := backtestOf(t, oneBook, pair, Options{Walk: &Walk{Train: train, Test: test, MaxI0: 3, MaxK: 3}, Observe: StageWriter(&csv, pair)})
+		result := backtestOf(t, oneBook, pair, Options{Walk: &Walk{Train: train, Test: test, MaxI0: 3, MaxK: 3}, Observers: []func(Snapshot) error{StageWriter(&csv, pair)}})
 		return result, strings.Split(csv.String(), "\n")[1:]
 	}
 	a, b := walk(1, 161, 0), walk(2, 161, 0)
@@ -272,7 +272,7 @@ func TestAnInterruptEndsTheShuffles(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	opts := Options{Shuffles: 10, Progress: io.Discard, Observe: func(Snapshot) error { cancel(); return nil }}
+	opts := Options{Shuffles: 10, Progress: io.Discard, Observers: []func(Snapshot) error{func(Snapshot) error { cancel(); return nil }}}
 	if _, err := Run(ctx, cfg, pairOf(t, walk(1, 10, 0), walk(2, 10, 0)), opts); !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v", err)
 	}

@@ -10,16 +10,9 @@ import (
 	"github.com/ccsls/ccsls/internal/report"
 )
 
-// Section is a part of a result: a title, a table, and paragraphs that say what it means.
-type Section struct {
-	Title string
-	Table report.Table // may have no rows
-	Prose []string
-}
-
 // Sections returns all that a reader is told, after the lines of Summary.
-func (r *Result) Sections() []Section {
-	sections := []Section{r.standings()}
+func (r *Result) Sections() []report.Section {
+	sections := []report.Section{r.standings()}
 	if r.WalkForward != nil {
 		sections = append(sections, r.walkForward())
 	}
@@ -34,20 +27,11 @@ func (r *Result) Sections() []Section {
 }
 
 func (r *Result) String() string {
-	parts := []string{strings.Join(r.Summary, "\n")}
-	for _, section := range r.Sections() {
-		if len(section.Table.Rows) > 0 {
-			section.Title += "\n" + section.Table.String()
-		}
-		parts = append(parts, section.Title)
-		for _, paragraph := range section.Prose {
-			parts = append(parts, report.Wrap(paragraph))
-		}
-	}
-	return strings.Join(parts, "\n\n")
+	return strings.Join(r.Summary, "\n") + "\n\n" + report.Text(r.Sections()...)
 }
 
-func (r *Result) standings() Section {
+// Outcome says in a sentence or two what each book made.
+func (r *Result) Outcome() string {
 	var outcomes []string
 	for _, book := range slices.Concat(r.Books, r.Benchmarks) {
 		verb := "made"
@@ -62,13 +46,18 @@ func (r *Result) standings() Section {
 	if !slices.ContainsFunc(r.Books, func(b report.Book) bool { return b.Gain/b.Capital >= r.Benchmarks[0].Gain/r.Benchmarks[0].Capital }) {
 		outcome += " No book beat buying both stocks and holding them."
 	}
+	return outcome
+}
+
+func (r *Result) standings() report.Section {
+	outcome := r.Outcome()
 	if report.Number(r.Stages) < r.StagesPerYear/2 {
 		outcome += " The history is under half a year long, so the annual figures say little."
 	}
 	if r.Rolling == nil && r.WalkForward == nil {
 		outcome += " One start date is one sample: --rolling N tries them all."
 	}
-	s := Section{
+	s := report.Section{
 		Title: fmt.Sprintf("%s, %s a year, with %s", report.Plural(r.Stages, "stage"), report.Fixed(r.StagesPerYear, 0), r.Config),
 		Table: r.Table(),
 		Prose: []string{outcome},
@@ -88,9 +77,9 @@ const fewStages = 30
 // evident reports whether an estimate is more than two standard errors from 0.
 func evident(value, stdErr report.Number) bool { return math.Abs(float64(value)) > 2*float64(stdErr) }
 
-func (r *Result) assumptions() Section {
+func (r *Result) assumptions() report.Section {
 	d := r.Diagnostics
-	s := Section{Title: "Does this history bear out the theorem?", Table: report.Table{
+	s := report.Section{Title: "Does this history bear out the theorem?", Table: report.Table{
 		Header: []string{"", r.Symbols[0], r.Symbols[1]},
 		Rows:   [][]string{{"Drift a year"}, {"  standard error"}, {"Lag-1 autocorrelation"}, {"  standard error"}},
 	}}
@@ -176,7 +165,7 @@ func columns(labels []string, books [][]string) report.Table {
 	return report.Table{Header: rows[0], Rows: rows[1:]}
 }
 
-func (r *Result) shuffles() Section {
+func (r *Result) shuffles() report.Section {
 	count := r.Shuffles.Count
 	// A rank in the outer 2.5% at either end counts as unusual.
 	rare := func(asExtreme int) bool { return 40*(1+asExtreme) <= 1+count }
@@ -215,14 +204,14 @@ func (r *Result) shuffles() Section {
 	if !rare(0) {
 		text = "So few shuffles cannot show that the real order was unusual: take 39 or more."
 	}
-	return Section{
+	return report.Section{
 		Title: fmt.Sprintf("The same returns in %s (seed %d)", report.Plural(count, "random order"), r.Shuffles.Seed),
 		Table: columns([]string{"Real gain", "Shuffled, 5th percentile", "Shuffled, median", "Shuffled, 95th percentile", "Shuffles that lost", "Shuffles that beat it"}, cells),
 		Prose: []string{text},
 	}
 }
 
-func (r *Result) rolling() Section {
+func (r *Result) rolling() report.Section {
 	var cells [][]string
 	for _, b := range slices.Concat(r.Rolling.Books, r.Rolling.Benchmarks) {
 		column := []string{b.Name}
@@ -236,7 +225,7 @@ func (r *Result) rolling() Section {
 		"Windows that lost", "Ahead of buy-and-hold", "Worst start", "Best start",
 	}
 	cells[len(cells)-1][1+slices.Index(labels, "Ahead of buy-and-hold")] = ""
-	return Section{
+	return report.Section{
 		Title: fmt.Sprintf("Every start date: %s of %s", report.Plural(r.Rolling.Windows, "window"), report.Plural(r.Rolling.Stages, "stage")),
 		Table: columns(labels, cells),
 		Prose: []string{fmt.Sprintf("Each window starts afresh with the book's capital. The windows overlap, so they are worth about %s.",
@@ -244,7 +233,7 @@ func (r *Result) rolling() Section {
 	}
 }
 
-func (r *Result) walkForward() Section {
+func (r *Result) walkForward() report.Section {
 	w := r.WalkForward
 	held, lowered, idle := 0, 0, 0
 	for _, window := range w.Windows {
@@ -271,7 +260,7 @@ func (r *Result) walkForward() Section {
 	if idle > 0 {
 		text += fmt.Sprintf(" In %s no gain could be expected, and the books sat out.", report.Plural(idle, "window"))
 	}
-	return Section{
+	return report.Section{
 		Title: fmt.Sprintf("Walk-forward: %s of %s", report.Plural(len(w.Windows), "window"), report.Plural(w.Test, "stage")),
 		Prose: []string{text + " --json lists each window's designs."},
 	}

@@ -114,25 +114,12 @@ func (c Choice) Table() report.Table {
 	return t
 }
 
-// String is the prose with the table, for a terminal.
-func (c Choice) String() string {
+// Section says what the model is.
+func (c Choice) Section() report.Section {
 	if c.Estimate == nil {
-		return Paragraphs(c.Prose()...)
+		return report.Section{Title: "The model", Prose: c.Prose()}
 	}
-	return strings.Join(c.summary, "\n") + "\n\n" + c.Table().String() + "\n\n" + Paragraphs(c.signVerdict())
-}
-
-// Paragraphs lays out prose for a terminal.
-func Paragraphs(prose ...string) string {
-	wrapped := make([]string, len(prose))
-	for i, paragraph := range prose {
-		lines := strings.Split(paragraph, "\n")
-		for j := range lines {
-			lines[j] = report.Wrap(lines[j])
-		}
-		wrapped[i] = strings.Join(lines, "\n")
-	}
-	return strings.Join(wrapped, "\n\n")
+	return report.Section{Title: "The model", Intro: c.summary, Table: c.Table(), Prose: []string{c.signVerdict()}}
 }
 
 // Significant formats x with at least the given digits, since a figure per stage may be tiny.

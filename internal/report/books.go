@@ -46,6 +46,7 @@ type Standings struct {
 
 // NewStandings lays out the books' results beside the benchmark's.
 func NewStandings(books []backtest.Result, benchmark backtest.Result, stagesPerYear float64) Standings {
+	benchmark.BreakEvenBps = nil // it trades once, so the figure would be absurdly large
 	s := Standings{Stages: benchmark.Stages, StagesPerYear: Number(stagesPerYear), Benchmarks: []Book{newBook(benchmark)}}
 	for _, result := range books {
 		s.Books = append(s.Books, newBook(result))

@@ -123,11 +123,13 @@ func row(cells []string) table.Row {
 	return r
 }
 
-// Wrap breaks prose into lines that fit a terminal.
+// Wrap breaks prose into lines that fit a terminal, and keeps its own line breaks.
 func Wrap(prose string) string {
 	var lines []string
-	for line := range strings.Lines(text.WrapSoft(prose, 100)) {
-		lines = append(lines, strings.TrimRight(line, " \n"))
+	for written := range strings.SplitSeq(prose, "\n") {
+		for line := range strings.SplitSeq(text.WrapSoft(written, 100), "\n") {
+			lines = append(lines, strings.TrimRight(line, " "))
+		}
 	}
 	return strings.Join(lines, "\n")
 }

@@ -53,6 +53,9 @@ func (r *Result) Notes() []string {
 	return []string{verdict, "A figure agrees when it is within the paper's rounding plus two standard errors of the difference between the paper's run and this one."}
 }
 
-func (r *Result) String() string {
-	return strings.Join([]string{model.Paragraphs(r.Intro()), r.Table().String(), model.Paragraphs(r.Notes()...)}, "\n\n")
+// Sections returns all that a reader is told.
+func (r *Result) Sections() []report.Section {
+	return []report.Section{{Title: "The paper's figures and ours", Intro: []string{r.Intro()}, Table: r.Table(), Prose: r.Notes()}}
 }
+
+func (r *Result) String() string { return report.Text(r.Sections()...) }

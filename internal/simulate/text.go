@@ -125,6 +125,9 @@ func list(items []string) string {
 	return strings.Join(items[:last], ", ") + " and " + items[last]
 }
 
-func (r *Result) String() string {
-	return strings.Join([]string{r.Model.String(), model.Paragraphs(r.Intro()), r.Table().String(), model.Paragraphs(r.Notes()...)}, "\n\n")
+// Sections returns all that a reader is told.
+func (r *Result) Sections() []report.Section {
+	return []report.Section{r.Model.Section(), {Title: "The books", Intro: []string{r.Intro()}, Table: r.Table(), Prose: r.Notes()}}
 }
+
+func (r *Result) String() string { return report.Text(r.Sections()...) }

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/internal/audit"
+	"github.com/ccsls/ccsls/internal/config"
+)
+
+func (a *app) auditCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "audit",
+		Short: "Recompute the journal, and explain the account's gap to the books",
+		Long: `Recompute every stage from the journal's returns and check it against what was stored. Then
+itemise why the account's gain differs from the books'. It needs no keys.`,
+		Example: "  bot audit",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := config.LoadOrExample(a.configPath)
+			if err != nil {
+				return err
+			}
+			result, err := audit.Run(cmd.Context(), cfg)
+			if err != nil {
+				return err
+			}
+			return cmp.Or(a.show(result), result.Err())
+		},
+	}
+}

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/live"
+)
+
+func (a *app) checkCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "check",
+		Short:   "Verify the config, keys, account, stocks and data",
+		Long:    "Verify all that `bot run` needs, and give the remedy for whatever fails. Nothing is traded or stored.",
+		Example: "  bot check",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			setup, err := a.setup()
+			if err != nil {
+				return err
+			}
+			list := live.CheckAll(cmd.Context(), setup, func() (broker.Broker, error) { return connect(setup.Config) })
+			return cmp.Or(a.show(list), list.Err())
+		},
+	}
+}

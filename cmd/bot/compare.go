@@ -1,0 +1,55 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccsls/ccsls/internal/compare"
+	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/page"
+)
+
+func (a *app) compareCommand() *cobra.Command {
+	var (
+		replay           bool
+		state, out, html string
+	)
+	cmd := &cobra.Command{
+		Use:   "compare",
+		Short: "Compare the live books, and say whether the difference is real",
+		Long: `Set the live books beside buy-and-hold and the real account, with a verdict that stays valid
+however often you ask. It reads only the journal, so it needs no keys and changes nothing.`,
+		Example: `  bot compare
+  bot compare --report compare.html --out stages.csv
+  bot compare --config other.yaml --replay`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := config.LoadOrExample(a.configPath)
+			if err != nil {
+				return err
+			}
+			if state != "" {
+				cfg.State = state
+			}
+			if err := checkOutputs(cfg, nil, out, html); err != nil {
+				return err
+			}
+			var ledger *compare.Ledger
+			if err := withFile(out, func(csv io.Writer) (err error) {
+				ledger, err = compare.Read(cmd.Context(), cfg, replay, csv)
+				return err
+			}); err != nil {
+				return err
+			}
+			result := ledger.Result()
+			return a.showAndReport(result, html, func() (page.Page, error) { return page.Comparison(ledger, result), nil })
+		},
+	}
+	flags := cmd.Flags()
+	flags.BoolVar(&replay, "replay", false, "run the config's books, cap and costs over the returns that the live bot recorded")
+	flags.StringVar(&state, "state", "", "read this journal `FILE` in place of the config's")
+	flags.StringVar(&out, "out", "", "write every stage to a CSV `FILE`")
+	reportFlag(cmd, &html)
+	return cmd
+}

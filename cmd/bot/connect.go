@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/broker/alpaca"
+	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/live"
+	"github.com/ccsls/ccsls/internal/report"
+)
+
+// logger is readable on a terminal, and JSON otherwise. Its lines bear the time that now gives.
+func (a *app) logger(now func() time.Time) zerolog.Logger {
+	out := a.stderr
+	if report.IsTerminal(out) {
+		out = zerolog.ConsoleWriter{
+			Out: out, TimeFormat: "2006-01-02 15:04 MST", TimeLocation: broker.NewYork(),
+			FieldsOrder: []string{"stage", "returns", "targets", "leverage", "orders"}, FieldsExclude: []string{"slot"},
+		}
+	}
+	stamp := zerolog.HookFunc(func(e *zerolog.Event, _ zerolog.Level, _ string) { e.Time(zerolog.TimestampFieldName, now()) })
+	return zerolog.New(zerolog.SyncWriter(out)).Level(zerolog.InfoLevel).Hook(stamp)
+}
+
+// connect returns the broker that a config and its keys lead to.
+func connect(cfg *config.Config) (broker.Broker, error) {
+	secrets, err := cfg.Secrets()
+	if err == nil {
+		err = secrets.CheckKeys()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return alpaca.New(alpaca.Options{
+		KeyID: secrets.KeyID, SecretKey: secrets.SecretKey, BaseURL: cfg.Broker.BaseURL, DataURL: cfg.Broker.DataURL,
+		Feed: cfg.Broker.Feed, Timer: broker.SystemTimer{},
+	})
+}
+
+// setup loads the config of a command that trades. The broker is left for connect.
+func (a *app) setup() (live.Setup, error) {
+	cfg, err := config.Load(a.configPath)
+	if err == nil && cfg.Symbols[0] == "" {
+		err = input.Bad(fmt.Errorf("%s names no stocks: add a line such as `symbols: [KO, PEP]`", cfg.Path))
+	}
+	return live.Setup{Config: cfg, Timer: broker.SystemTimer{}, Log: a.logger(time.Now)}, err
+}
+
+// operate runs halt, resume or flatten on the config's journal, and shows what was done.
+func (a *app) operate(needsBroker bool, act func(*live.Bot) (live.Action, error)) error {
+	setup, err := a.setup()
+	if err != nil {
+		return err
+	}
+	bot, err := live.Attach(setup)
+	if err != nil {
+		return err
+	}
+	defer bot.Close()
+	if needsBroker {
+		if bot.Broker, err = connect(setup.Config); err != nil {
+			return err
+		}
+	}
+	action, err := act(bot)
+	if err != nil {
+		return err
+	}
+	return a.show(action)
+}

@@ -1,0 +1,73 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/ccsls/ccsls"
+	"github.com/ccsls/ccsls/internal/input"
+)
+
+// Written is the result of Init.
+type Written struct {
+	Config string `json:"config"`
+	Env    string `json:"env"`
+}
+
+func (w Written) String() string {
+	flag := ""
+	if w.Config != DefaultPath {
+		flag = " --config " + w.Config
+	}
+	return fmt.Sprintf(`Wrote %s. Next:
+  1. Read it, and choose your stocks and books.
+  2. Create keys for a paper account at alpaca.markets, and put them in %s.
+  3. bot check%s
+  4. bot run%[3]s --listen 8080`, w.Config, w.Env, flag)
+}
+
+const envTemplate = `# The keys of your Alpaca PAPER account. Keep this file to yourself.
+` + KeyIDVariable + `=
+` + SecretVariable + `=
+
+# Optional: a Slack, Discord or ntfy address, told of halts and lasting failures.
+# ` + WebhookVariable + `=
+`
+
+// Init writes the example config for a pair, and a .env beside it if there is none.
+func Init(path string, symbols []string) (Written, error) {
+	pair, err := Symbols(symbols)
+	if err != nil {
+		return Written{}, input.Bad(fmt.Errorf("--symbols: %w", err))
+	}
+	text := strings.Replace(ccsls.ExampleConfig(), "symbols: [KO, PEP]", fmt.Sprintf("symbols: [%q, %q]", pair[0], pair[1]), 1)
+	if pair == [2]string{"KO", "PEP"} {
+		text = ccsls.ExampleConfig()
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+		return Written{}, input.Bad(err)
+	}
+	if err := createFile(path, text, 0o644); errors.Is(err, fs.ErrExist) {
+		return Written{}, input.Bad(fmt.Errorf("%s exists and was left as it is: edit it, or choose another name with --config", path))
+	} else if err != nil {
+		return Written{}, input.Bad(err)
+	}
+	written := Written{path, (&Config{Path: path}).EnvPath()}
+	if err := createFile(written.Env, envTemplate, 0o600); err != nil && !errors.Is(err, fs.ErrExist) {
+		return Written{}, err
+	}
+	return written, nil
+}
+
+func createFile(path, text string, mode fs.FileMode) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteString(text)
+	return errors.Join(err, file.Close())
+}

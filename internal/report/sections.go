@@ -1,0 +1,49 @@
+package report
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Section is a part of a result, for a terminal or a page. Any of its parts may be empty.
+type Section struct {
+	Title string
+	Intro []string // paragraphs
+	Table Table
+	Prose []string // paragraphs that say what the table means
+	Code  string
+}
+
+// Text lays sections out for a terminal.
+func Text(sections ...Section) string {
+	var parts []string
+	for _, section := range sections {
+		var blocks []string
+		for _, paragraph := range section.Intro {
+			blocks = append(blocks, Wrap(paragraph))
+		}
+		if len(section.Table.Rows) > 0 {
+			blocks = append(blocks, section.Table.String())
+		}
+		for _, paragraph := range section.Prose {
+			blocks = append(blocks, Wrap(paragraph))
+		}
+		if section.Code != "" {
+			blocks = append(blocks, strings.TrimSpace(section.Code))
+		}
+		if text := strings.Trim(section.Title+"\n"+strings.Join(blocks, "\n\n"), "\n"); text != "" {
+			parts = append(parts, text)
+		}
+	}
+	return strings.Join(parts, "\n\n")
+}
+
+// Sentence gives a message a capital and a full stop.
+func Sentence(message string) string {
+	if message == "" {
+		return ""
+	}
+	first, size := utf8.DecodeRuneInString(message)
+	return string(unicode.ToUpper(first)) + strings.TrimSuffix(message[size:], ".") + "."
+}
