@@ -14,19 +14,21 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"bot": main}) }
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"bot": main, "soak": soak}) }
 
 // TestScripts runs the real command, a script for each thing that a user does.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits,
-			"field": field,
+			"exits":  exits,
+			"field":  field,
+			"market": market,
 		},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("REFERENCE", os.Getenv("CCSLS_REFERENCE_DIR"))
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Values[scriptMarket{}] = &scriptMarket{}
 			return nil
 		},
 		Condition: func(name string) (bool, error) {

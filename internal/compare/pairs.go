@@ -3,11 +3,12 @@ package compare
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ccsls/ccsls/internal/report"
 )
 
-// Interval is an estimate with the range that the evidence leaves open.
+// Interval is an estimate with the range that the evidence leaves open, at first unbounded.
 type Interval struct {
 	Estimate report.Number `json:"estimate"`
 	Low      report.Number `json:"low"`
@@ -19,8 +20,8 @@ func (i Interval) scaled(factor float64) Interval {
 	return Interval{i.Estimate * f, i.Low * f, i.High * f}
 }
 
-func (s *sequence) interval(alpha float64, scales []float64) Interval {
-	radius := s.radius(alpha, scales)
+func (s *sequence) interval(alpha float64, t tuning) Interval {
+	radius := s.radius(alpha, t)
 	return Interval{report.Number(s.sum), report.Number(s.sum - radius), report.Number(s.sum + radius)}
 }
 
@@ -83,42 +84,47 @@ func (c *contest) add(gains []float64) {
 
 func (c *contest) alpha() float64 { return errorRate / float64(len(c.pairs)) }
 
-func (c *contest) gain(p *pair) Interval { return p.gain.interval(c.alpha(), gainScales) }
+func (c *contest) gain(p *pair) Interval { return p.gain.interval(c.alpha(), gainTuning) }
 
 // risk turns the interval on variances into one on their roots: a − b = (a² − b²)/(a + b).
 func (c *contest) risk(p *pair, stagesPerYear float64) Interval {
 	roots := math.Sqrt(c.squares[p.first]) + math.Sqrt(c.squares[p.second])
 	if roots == 0 {
-		return Interval{}
+		return p.risk.interval(c.alpha(), riskTuning)
 	}
-	return p.risk.interval(c.alpha(), riskScales).scaled(math.Sqrt(stagesPerYear/float64(c.stages)) / roots)
+	return p.risk.interval(c.alpha(), riskTuning).scaled(math.Sqrt(stagesPerYear/float64(c.stages)) / roots)
 }
 
-// verdict names a book only if it has beaten each of the others.
-func (c *contest) verdict() Verdict {
-	if len(c.pairs) == 0 {
-		return Verdict{Text: "There is only one book, so there is nothing to compare it with."}
-	}
-	wins, differ := make([]int, len(c.names)), false
+// winner returns the name of the book that has beaten each of the others, or nil.
+func (c *contest) winner() *string {
+	wins := make([]int, len(c.names))
 	for i := range c.pairs {
 		p := &c.pairs[i]
-		differ = differ || p.gain.squares > 0
 		if gain := c.gain(p); gain.Low > 0 {
 			wins[p.first]++
 		} else if gain.High < 0 {
 			wins[p.second]++
 		}
 	}
-	stages := report.Plural(c.stages, "stage")
-	for book, won := range wins {
-		if won == len(c.names)-1 {
-			others := "every other book"
-			if len(c.names) == 2 {
-				others = c.names[1-book]
-			}
-			return Verdict{&c.names[book], fmt.Sprintf("Over these %s, %s has gained more than %s, by more than chance explains.", stages, c.names[book], others)}
-		}
+	if book := slices.Index(wins, len(c.names)-1); book >= 0 && len(c.names) > 1 {
+		return &c.names[book]
 	}
+	return nil
+}
+
+func (c *contest) verdict() Verdict {
+	if len(c.pairs) == 0 {
+		return Verdict{Text: "There is only one book, so there is nothing to compare it with."}
+	}
+	stages := report.Plural(c.stages, "stage")
+	if winner := c.winner(); winner != nil {
+		others := "every other book"
+		if len(c.names) == 2 {
+			others = c.names[1-slices.Index(c.names, *winner)]
+		}
+		return Verdict{winner, fmt.Sprintf("Over these %s, %s has gained more than %s, by more than chance explains.", stages, *winner, others)}
+	}
+	differ := slices.ContainsFunc(c.pairs, func(p pair) bool { return p.gain.terms > 0 })
 	switch lead := c.pairs[0].gain.sum; {
 	case !differ:
 		return Verdict{Text: fmt.Sprintf("It is too early to tell: after %s the books have not differed.", stages)}
@@ -134,6 +140,9 @@ func (c *contest) verdict() Verdict {
 
 // share formats a fraction of capital, which in the first weeks is very small.
 func share[F ~float64](x F) string {
+	if math.IsInf(float64(x), 0) {
+		return "too early"
+	}
 	decimals := 2
 	for size := math.Abs(100 * float64(x)); size > 0 && size < 0.1 && decimals < 8; size *= 10 {
 		decimals++

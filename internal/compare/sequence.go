@@ -15,28 +15,43 @@ const errorRate = 0.05
 // when each term is symmetric about 0 given the past, and nearly so for other light-tailed terms.
 // The bound is tight where ρ is about V/10. V's size is not known in advance, so α is shared
 // between a fixed grid of ρ and the narrowest bound is taken.
-type sequence struct{ sum, squares float64 }
+type sequence struct {
+	sum, squares float64
+	terms        int
+}
 
-// The grids span minute bars that barely differ to books that differ by their whole capital.
+// tuning fits a sequence to one kind of series.
+type tuning struct {
+	// scales is the grid of ρ. It spans minute bars that barely differ to books that differ by
+	// their whole capital.
+	scales []float64
+	// warmUp is how many terms it takes for V to be a fair measure of their size.
+	warmUp int
+	// inflation multiplies V. For skewed terms, such as squared gains, the bound needs V plus its
+	// own conditional expectation (Delyon), which V stands in for.
+	inflation float64
+}
+
 var (
-	gainScales = []float64{1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1}
-	riskScales = []float64{1e-24, 1e-21, 1e-18, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3}
+	gainTuning = tuning{[]float64{1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1}, 10, 1}
+	riskTuning = tuning{[]float64{1e-24, 1e-21, 1e-18, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3}, 40, 2}
 )
 
 func (s *sequence) add(x float64) {
 	s.sum += x
 	s.squares += x * x
+	s.terms++
 }
 
-// radius returns the interval's half-width around the sum.
-func (s *sequence) radius(alpha float64, scales []float64) float64 {
-	if s.squares == 0 {
-		return 0
-	}
-	share := alpha / float64(len(scales))
+// radius returns the interval's half-width around the sum, which is infinite during the warm-up.
+func (s *sequence) radius(alpha float64, t tuning) float64 {
 	narrowest := math.Inf(1)
-	for _, rho := range scales {
-		v := s.squares + rho
+	if s.terms < t.warmUp {
+		return narrowest
+	}
+	share := alpha / float64(len(t.scales))
+	for _, rho := range t.scales {
+		v := t.inflation*s.squares + rho
 		narrowest = min(narrowest, v*math.Log(v/(rho*share*share)))
 	}
 	return math.Sqrt(narrowest)

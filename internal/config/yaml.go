@@ -10,6 +10,7 @@ import (
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
 
 	"github.com/ccsls/ccsls/internal/input"
 )
@@ -72,6 +73,7 @@ type node struct {
 	key   string
 	line  int
 	value ast.Node
+	blank bool // the key is there, with nothing after it
 }
 
 func (n node) child(key string, value ast.Node) node {
@@ -91,7 +93,9 @@ func (n node) child(key string, value ast.Node) node {
 			}
 		}
 	}
-	if _, null := value.(*ast.NullNode); !null {
+	if null, ok := value.(*ast.NullNode); ok {
+		child.blank = null.Token.Type == token.ImplicitNullType
+	} else {
 		child.value = value
 	}
 	return child
@@ -113,6 +117,9 @@ func (n node) refuse(wanted string) {
 func (n node) text(fallback string) string {
 	switch v := n.value.(type) {
 	case nil:
+		if n.blank {
+			n.fail("it has no value: give one, or remove the line")
+		}
 		return fallback
 	case *ast.LiteralNode:
 		return strings.TrimSpace(v.Value.Value)
@@ -124,7 +131,7 @@ func (n node) text(fallback string) string {
 }
 
 func (n node) number(fallback float64, allowed func(float64) bool, wanted string) float64 {
-	if n.absent() {
+	if n.absent() && !n.blank {
 		return fallback
 	}
 	x, err := strconv.ParseFloat(strings.ReplaceAll(n.text(""), "_", ""), 64)

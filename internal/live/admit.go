@@ -30,8 +30,11 @@ func (t *tick) refuseBadKeys(err error) error {
 // admit runs the checks of a start, and creates the journal at the first.
 func (t *tick) admit(ctx context.Context) error {
 	if t.Halt == nil && t.account.Blocked == "" {
-		if err := t.checkShorting(); err != nil {
+		// Open positions are safer with a bot that can shrink them than with none.
+		if err := t.checkShorting(); err != nil && t.flat() {
 			return refusal{err}
+		} else if err != nil {
+			t.Log.Warn().Msg(err.Error())
 		}
 	}
 	if err := t.checkEquity(); err != nil {

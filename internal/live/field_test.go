@@ -303,3 +303,12 @@ func TestASplitThatPricesDoNotShowYetMakesNoStage(t *testing.T) {
 	want(r, "halted, with nothing held", r.Tick().Halted, nil)
 	want(r, "return", r.Snapshot().Last.Stocks[0].Return, 0)
 }
+
+func TestARestartWithPositionsGoesOnThoughItCannotShort(t *testing.T) {
+	r := holding(t, "")
+	r.Stop()
+	r.Sim.Change(func(c *simulator.Conditions) { c.NoShorting = true })
+	r.Day(80, 100)
+	wantPosts(r, "A-20")
+	wantIn(r, r.Log.String(), "cannot sell short")
+}

@@ -38,8 +38,7 @@ func (b *Bot) HaltNow() (Action, error) {
 	if t.Snapshot, err = b.journal.Snapshot(); err != nil {
 		return Action{}, err
 	}
-	flat := t.State.Held[0].IsZero() && t.State.Held[1].IsZero()
-	if t.Halt != nil && (!t.Halt.Closes || flat) {
+	if t.Halt != nil && (!t.Halt.Closes || t.flat()) {
 		return t.action("The bot was already halted: " + t.Halt.Reason + "."), nil
 	}
 	err = t.halt(haltManual, "halted by hand, with positions left open. Run `bot resume` to trade on")

@@ -4,8 +4,8 @@ import (
 	"math"
 	"net/http"
 	"path"
+	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -74,11 +74,12 @@ func (w *world) checkRequest(request *http.Request) {
 		"%s takes %s shares to %s, with a target of %s", post.ClientID, held, after, target)
 }
 
+var earlierFault = regexp.MustCompile("no fresh price|price of 0|short selling needs")
+
 // checkTick demands of a tick that no fault touched that it loses no stage.
 func (w *world) checkTick(began time.Time, outcome live.Outcome, err error) {
 	if err != nil {
-		noPrice := strings.Contains(err.Error(), "no fresh price") || strings.Contains(err.Error(), "price of 0")
-		w.assert(noPrice && !w.calm, "a tick failed with no fault: %v", err)
+		w.assert(earlierFault.MatchString(err.Error()) && !w.calm, "a tick failed with no fault: %v", err)
 		return
 	}
 	if slot := w.latestSlot(began); w.marketOpen(began) && outcome.Halted == nil && !slot.IsZero() {
@@ -122,7 +123,7 @@ func (w *world) checkTheEnd() {
 	}
 	w.checkReplay(s)
 	gap := audited(w.Rig)
-	w.assert(w.byHand || math.Abs(float64(gap.Items.Remainder)) < 0.02, "the gap leaves $%v unexplained", gap.Items.Remainder)
+	w.assert(w.byHand || math.Abs(float64(gap.Items.Remainder)-w.deposited) < 0.02, "the gap leaves $%v unexplained", gap.Items.Remainder)
 }
 
 // checkReplay rebuilds the returns from the true prices, and the books from those.

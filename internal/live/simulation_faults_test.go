@@ -172,6 +172,14 @@ func (w *world) overnight(session broker.Session) {
 	}
 	late, blocked := w.fault("market: splits not on record", 0.2), w.fault("account: blocked", 0.005)
 	w.Sim.Change(func(c *simulator.Conditions) { c.LateRecords, c.Blocked = late, blocked })
+	w.Network = nil
+	account, err := w.Client().Account(w.T.Context())
+	w.Check(err)
+	if w.Network = w.network; account.Equity.IntPart() < 5000 { // a split can ruin a paper account
+		w.counts["account: ruined, and topped up"]++
+		w.deposited += 30_000 - account.Equity.InexactFloat64()
+		w.Sim.Deposit(30_000 - account.Equity.InexactFloat64())
+	}
 	if w.fault("machine: wrong clock", 0.03) {
 		w.clockSkew = w.upTo(48*time.Hour) - 24*time.Hour
 	}

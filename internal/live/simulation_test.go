@@ -94,6 +94,7 @@ type world struct {
 	dead      bool            // the process has crashed, and nothing that it does has effect
 	slept     bool
 	byHand    bool // a position has been changed behind the bot's back
+	deposited float64
 	until     map[string]time.Time
 	delayed   []delayedOrder
 }

@@ -119,6 +119,8 @@ func (t *tick) begin(ctx context.Context) (err error) {
 	return nil
 }
 
+func (t *tick) flat() bool { return t.State.Held[0].IsZero() && t.State.Held[1].IsZero() }
+
 // now is the broker's time.
 func (t *tick) now() time.Time { return t.clock.Now.Add(t.Timer.Now().Sub(t.began)) }
 

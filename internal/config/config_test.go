@@ -1,0 +1,140 @@
+package config
+
+import (
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/ccsls/ccsls"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+const small = `symbols: [ko, brk.b]
+books:
+  - name: one
+    capital: 40_000
+    i0: [0.5, 1e-1]
+    k: [1, 2]
+    gamma: -0.9
+`
+
+func TestDefaults(t *testing.T) {
+	c, err := Parse(filepath.Join("dir", "c.yaml"), small)
+	if err != nil {
+		t.Fatal(err)
+	}
+	book := Book{"one", 40000, strategy.Design{I0: [2]float64{0.5, 0.1}, K: [2]float64{1, 2}, Gamma: -0.9}, 0, true}
+	if c.Symbols != [2]string{"KO", "BRK.B"} || c.Schedule.String() != "@close-10m" || c.State != filepath.Join("dir", "bot.db") || c.Risk != (Risk{MaxLeverage: 2}) ||
+		c.Broker != (Broker{"https://paper-api.alpaca.markets", "https://data.alpaca.markets", "iex", 15 * time.Minute, 5}) || c.Books[0] != book {
+		t.Errorf("%+v", c)
+	}
+}
+
+func TestAnchorsAndSymbolsThatLookLikeYAML(t *testing.T) {
+	c, err := Parse("c.yaml", "symbols: [ON, TRUE]\nbooks:\n  - &a {name: 1, capital: 5, i0: &p [1, 2], k: *p, gamma: 0.5}\n  - {<<: *a, name: b, gamma: 0}\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if c.Symbols != [2]string{"ON", "TRUE"} || c.Books[1].Design != (strategy.Design{I0: [2]float64{1, 2}, K: [2]float64{1, 2}}) {
+		t.Errorf("%+v", c)
+	}
+}
+
+func TestBadConfigGetsTheLineAndTheRemedy(t *testing.T) {
+	for _, c := range [][3]string{
+		{"gamma: -0.9", "gamma: 1", `line 7: books.gamma: "1" is not allowed: write a number strictly between -1 and 1`},
+		{"gamma: -0.9", "gamma: .nan", "line 7: books.gamma"},
+		{"gamma: -0.9", "gamma: NaN", "line 7: books.gamma"},
+		{"gamma: -0.9", "gamma: 0,9", "line 7: books.gamma"},
+		{"gamma: -0.9", "gama: 0", `line 7: books: unknown key "gama": the keys here are name, capital`},
+		{"    gamma: -0.9\n", "", "line 3: books.gamma: it is missing"},
+		{"gamma: -0.9", "gamma: 0\n    gamma: 0", "line 8"},
+		{"40_000", "$40,000", "line 4: books.capital"},
+		{"40_000", "inf", "line 4: books.capital"},
+		{"[1, 2]", "[1,5, 2]", "line 6: books.k: found 3 values"},
+		{"[1, 2]", "[1, 0]", "line 6: books.k"},
+		{"    k:", "\tk:", "line 6"},
+		{"brk.b", "KO", "line 1: symbols: KO is there twice"},
+		{"brk.b", "BRK-B", "such as KO or BRK.B"},
+		{"name: one", `name: "a\e[2J"`, "line 3: books.name"},
+		{"books:", "schedule: \"61 * * * *\"\nbooks:", "line 2: schedule"},
+		{"books:", "schedule: @close-10m\nbooks:", "quotes"},
+		{"books:", "schedule: */5 * * * *\nbooks:", "quotes"},
+		{"books:", "risk: {max_drawdown: 25}\nbooks:", "line 2: risk.max_drawdown"},
+		{"books:", "risk:\n  max_drawdown:\nbooks:", "line 3: risk.max_drawdown"},
+		{"books:", "risk: {max_leverage: 4}\nbooks:", "at most 2"},
+		{"books:", "broker: {base_url: \"https://api.alpaca.markets\"}\nbooks:", "never trades real money"},
+		{"books:", "broker: {max_bar_age: 15}\nbooks:", "such as 15m"},
+		{"books:", "api_key: abc\nbooks:", "never in the config"},
+		{"books:", "---\nbooks:", "second YAML document"},
+		{small, "", "books: it is missing"},
+	} {
+		_, err := Parse("c.yaml", strings.Replace(small, c[0], c[1], 1))
+		if !input.IsBad(err) || !strings.HasPrefix(err.Error(), "c.yaml, line ") || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%q: got %v, want %s", c[1], err, c[2])
+		}
+	}
+}
+
+func write(t *testing.T, path, text string) {
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestFilesSavedByNotepad(t *testing.T) {
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+	t.Setenv(KeyIDVariable, "")
+	t.Setenv(SecretVariable, "from-the-environment")
+	want, _ := Parse("", small)
+	for name, save := range map[string]func(string) string{
+		"UTF-8 with a mark": func(s string) string { return "\ufeff" + s },
+		"ANSI":              func(s string) string { return "# caf\xe9\r\n" + s },
+		"UTF-16":            func(s string) string { s, _ = utf16.String(s); return s },
+	} {
+		dir := t.TempDir()
+		write(t, filepath.Join(dir, "c.yaml"), save(strings.ReplaceAll(small, "\n", "\r\n")))
+		write(t, filepath.Join(dir, ".env"), save("APCA_API_KEY_ID = \"PK1\" \r\nexport APCA_API_SECRET_KEY=other"))
+		c, err := Load(filepath.Join(dir, "c.yaml"))
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		secrets, err := c.Secrets()
+		if err != nil || !reflect.DeepEqual(c.Books, want.Books) || secrets.KeyID != "PK1" || secrets.SecretKey != "from-the-environment" {
+			t.Errorf("%s: %+v, %+v, %v", name, c.Books, secrets, err)
+		}
+	}
+}
+
+func TestABadEnvFileIsNotQuoted(t *testing.T) {
+	for _, line := range []string{`APCA_API_SECRET_KEY="hush`, "hush", "hush!=1"} {
+		c := Config{Path: filepath.Join(t.TempDir(), "c.yaml")}
+		write(t, c.EnvPath(), "# keys\n"+line+"\n")
+		if _, err := c.Secrets(); err == nil || !strings.Contains(err.Error(), ".env, line 2") || strings.Contains(err.Error(), "hush") {
+			t.Errorf("%s: %v", line, err)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add(small)
+	f.Add(ccsls.ExampleConfig())
+	f.Add("a: &a [*a]\nbooks: [{<<: *a}]")
+	f.Fuzz(func(t *testing.T, text string) {
+		c, err := Parse("c.yaml", text)
+		if err != nil {
+			return
+		}
+		for _, spec := range c.Specs() {
+			if _, err := spec.NewBook(); err != nil {
+				t.Errorf("an accepted book cannot start: %v", err)
+			}
+		}
+	})
+}
