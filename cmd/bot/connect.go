@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -14,6 +15,8 @@ import (
 	"github.com/ccsls/ccsls/internal/report"
 )
 
+var unquote = strings.NewReplacer(`","`, "; ", `,"`, ", ", `":`, " ", `"`, "")
+
 // logger is readable on a terminal, and JSON otherwise. Its lines bear the time that now gives.
 func (a *app) logger(now func() time.Time) zerolog.Logger {
 	out := a.stderr
@@ -21,6 +24,7 @@ func (a *app) logger(now func() time.Time) zerolog.Logger {
 		out = zerolog.ConsoleWriter{
 			Out: out, TimeFormat: "2006-01-02 15:04 MST", TimeLocation: broker.NewYork(),
 			FieldsOrder: []string{"stage", "returns", "targets", "leverage", "orders"}, FieldsExclude: []string{"slot"},
+			FormatFieldValue: func(value any) string { return unquote.Replace(fmt.Sprintf("%s", value)) },
 		}
 	}
 	stamp := zerolog.HookFunc(func(e *zerolog.Event, _ zerolog.Level, _ string) { e.Time(zerolog.TimestampFieldName, now()) })

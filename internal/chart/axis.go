@@ -36,8 +36,8 @@ type Axis struct {
 func (a Axis) apply(axis *plot.Axis) {
 	text := font.Font{Typeface: "Liberation", Variant: "Sans", Size: fontSize}
 	axis.Label.Text, axis.Label.TextStyle.Font, axis.Tick.Label.Font = a.Label, text, text
-	axis.Label.TextStyle.Color, axis.Tick.Label.Color = Muted.placeholder(255), Muted.placeholder(255)
-	axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Label.Padding = grid.placeholder(255), grid.placeholder(255), 4, 4
+	axis.Label.TextStyle.Color, axis.Tick.Label.Color = Muted.solid(), Muted.solid()
+	axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Label.Padding = grid.solid(), grid.solid(), 4, 4
 	axis.Width, axis.Tick.Width = 0.8, 0.8
 	if a.Max > 0 {
 		axis.Min, axis.Max = 0, a.Max
@@ -57,7 +57,7 @@ func (a Axis) apply(axis *plot.Axis) {
 	axis.Tick.Marker = plot.TickerFunc(a.numberTicks)
 }
 
-const mostTicks = 6
+const mostTicks = 7
 
 func (a Axis) numberTicks(low, high float64) (ticks []plot.Tick) {
 	least := (high - low) / (mostTicks - 0.5)
@@ -122,7 +122,7 @@ func (a Axis) dateTicks(low, high float64) (ticks []plot.Tick) {
 	const roomInLetters = 54
 	first, last := int(low), int(high)
 	for _, p := range periods {
-		most := min(roomInLetters/(len(p.layout)+2), mostTicks)
+		most := min(roomInLetters/(len(p.layout)+2), mostTicks-1)
 		for _, size := range p.sizes {
 			stretch := func(stage int) int { return p.number(a.Time(stage)) / size }
 			if stretch(last)-stretch(first) > most {

@@ -31,10 +31,9 @@ const (
 // BookColor returns the colour of the config's i-th book.
 func BookColor(i int) Color { return firstBook + Color(i%bookColors) }
 
-// placeholder is a colour that SVG replaces by the palette's CSS variable.
-func (c Color) placeholder(alpha uint8) color.Color {
-	return color.NRGBA{R: 1, G: 2, B: uint8(c), A: alpha}
-}
+// The library knows only fixed colours, so these stand in until SVG swaps them for CSS variables.
+func (c Color) solid() color.Color       { return color.RGBA{R: 1, G: 2, B: uint8(c), A: 255} }
+func (c Color) translucent() color.Color { return color.RGBA{R: 1, G: 3, B: uint8(c), A: 255} }
 
 // Style says how a series is drawn. It is also its class in a page's legend.
 type Style string
@@ -43,6 +42,7 @@ type Style string
 const (
 	Line   Style = "line"
 	Dashed Style = "dashed"
+	Faint  Style = "faint"
 	Band   Style = "band"  // the area between Points and Upper
 	Cloud  Style = "cloud" // many small dots
 	Marker Style = "marker"
@@ -72,7 +72,8 @@ const (
 )
 
 var (
-	placeholders = regexp.MustCompile(`#0102([0-9A-F]{2})`)
+	solids       = regexp.MustCompile(`#0102([0-9A-F]{2})`)
+	translucents = regexp.MustCompile(`#0103([0-9A-F]{2})`)
 	svgStart     = regexp.MustCompile(`(?s)^.*?<svg[^>]*(viewBox="[^"]*")[^>]*>`)
 	fontStyle    = regexp.MustCompile(`font-(family|variant|weight|style):[^;"]*;?`)
 )
@@ -82,7 +83,7 @@ func (c Chart) SVG() (string, error) {
 	p := plot.New()
 	p.BackgroundColor = nil
 	rules := plotter.NewGrid()
-	rules.Vertical.Color, rules.Horizontal.Color, rules.Horizontal.Width = nil, grid.placeholder(255), 0.8
+	rules.Vertical.Color, rules.Horizontal.Color, rules.Horizontal.Width = nil, grid.solid(), 0.8
 	p.Add(rules)
 	for _, series := range c.Series {
 		if len(series.Points) == 0 {
@@ -108,7 +109,8 @@ func (c Chart) SVG() (string, error) {
 		return "", err
 	}
 	text := svgStart.ReplaceAllString(svg.String(), `<svg $1 aria-hidden="true">`)
-	text = placeholders.ReplaceAllString(fontStyle.ReplaceAllString(text, ""), "var(--c$1)")
+	text = solids.ReplaceAllString(fontStyle.ReplaceAllString(text, ""), "var(--c$1)")
+	text = translucents.ReplaceAllString(text, "var(--c$1);fill-opacity:0.18;stroke-opacity:0.55")
 	return strings.TrimSpace(text), nil
 }
 
@@ -124,7 +126,7 @@ func (s Series) plotter() (plot.Plotter, error) {
 	case Band:
 		area, err := plotter.NewPolygon(points)
 		if err == nil {
-			area.Color, area.Width = s.Color.placeholder(44), 0
+			area.Color, area.Width = s.Color.translucent(), 0
 		}
 		return area, err
 	case Cloud:
@@ -132,15 +134,18 @@ func (s Series) plotter() (plot.Plotter, error) {
 	case Marker:
 		dots, err := plotter.NewScatter(points)
 		if err == nil {
-			dots.GlyphStyle = draw.GlyphStyle{Color: s.Color.placeholder(255), Radius: 4, Shape: draw.CircleGlyph{}}
+			dots.GlyphStyle = draw.GlyphStyle{Color: s.Color.solid(), Radius: 4, Shape: draw.CircleGlyph{}}
 		}
 		return dots, err
 	}
 	line, err := plotter.NewLine(points)
 	if err == nil {
-		line.Color, line.Width = s.Color.placeholder(255), 1.3
-		if s.Style == Dashed {
+		line.Color, line.Width = s.Color.solid(), 1.3
+		switch s.Style {
+		case Dashed:
 			line.Dashes, line.Width = []vg.Length{4, 3}, 1
+		case Faint:
+			line.Color, line.Width = s.Color.translucent(), 1
 		}
 	}
 	return line, err
@@ -164,6 +169,6 @@ func (c cloud) Plot(canvas draw.Canvas, p *plot.Plot) {
 			dots.Line(vg.Point{X: at.X + size/2, Y: at.Y})
 		}
 	}
-	canvas.SetLineStyle(draw.LineStyle{Color: c.color.placeholder(170), Width: size})
+	canvas.SetLineStyle(draw.LineStyle{Color: c.color.translucent(), Width: size})
 	canvas.Stroke(dots)
 }

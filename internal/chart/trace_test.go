@@ -39,7 +39,7 @@ func TestAxesHaveDatesAndUnits(t *testing.T) {
 		"[{20 Jan 6 10:20}]":                                fmt.Sprint(every(time.Minute).dateTicks(19, 20)),
 		"[{361 2021} {726 2022} {1091 2023}]":               fmt.Sprint(every(24*time.Hour).dateTicks(0, 1400)),
 		"[{-20000 -$20k} {0 $0} {20000 $20k} {40000 $40k}]": fmt.Sprint(Axis{Unit: Dollars}.numberTicks(-25_000, 41_000)),
-		"[{0 0.0%} {0.005 0.5%} {0.01 1.0%}]":               fmt.Sprint(Axis{Unit: Percent}.numberTicks(0, 0.012)),
+		"[{0 0.0%} {0.005 0.5%} {0.01 1.0%}]":               fmt.Sprint(Axis{Unit: Percent}.numberTicks(0, 0.014)),
 	} {
 		if ticks != want {
 			t.Errorf("got %s, want %s", ticks, want)

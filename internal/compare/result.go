@@ -86,7 +86,7 @@ func expectedGain(book config.Book) float64 {
 
 // Span says which stages the result covers.
 func (r Result) Span() string {
-	span := fmt.Sprintf("%s and %s, %s", r.Symbols[0], r.Symbols[1], report.Plural(r.Stages, "stage"))
+	span := report.Plural(r.Stages, "stage")
 	if r.From != nil {
 		span += fmt.Sprintf(" from %s to %s", r.From.Format(time.DateOnly), r.To.Format(time.DateOnly))
 	}
@@ -126,7 +126,7 @@ func (r Result) DifferencesSection() report.Section {
 }
 
 func (r Result) String() string {
-	sections := []report.Section{{Title: r.Span(), Prose: []string{r.Verdict.Text}}, r.BooksSection(), r.DifferencesSection()}
+	sections := []report.Section{{Title: fmt.Sprintf("%s and %s, %s", r.Symbols[0], r.Symbols[1], r.Span()), Prose: []string{r.Verdict.Text}}, r.BooksSection(), r.DifferencesSection()}
 	if r.Gap != nil {
 		sections = append(sections, r.Gap.Section())
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -57,7 +58,8 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 		return nil, err
 	}
 
-	d.Simulator = simulator.New(script.sessions, c.Symbols[:], max(paperAccountUSD, c.TradedCapital()))
+	tomorrow := simulator.Weekdays(script.quotes[script.Stages()].Time.AddDate(0, 0, 1), 1) // so that there is a next stage
+	d.Simulator = simulator.New(slices.Concat(script.sessions, tomorrow), c.Symbols[:], max(paperAccountUSD, c.TradedCapital()))
 	for _, quote := range script.quotes {
 		for stock, symbol := range c.Symbols {
 			d.Simulator.AddBar(symbol, quote.Time.Add(-time.Minute), quote.Prices[stock])

@@ -37,7 +37,7 @@ func MadeUp(seed uint64) (*Script, error) {
 		return nil, err
 	}
 	s := &Script{
-		Origin:   fmt.Sprintf("made-up prices: a year of random walks like ordinary stocks (seed %d), not real ones", seed),
+		Origin:   fmt.Sprintf("made-up prices, a year of random walks that move like ordinary stocks (seed %d)", seed),
 		Warnings: []string{}, symbols: [2]string{"FAKEA", "FAKEB"}, schedule: schedule.Default,
 		sessions: simulator.Weekdays(time.Date(2025, 1, 2, 0, 0, 0, 0, time.UTC), year+1),
 	}

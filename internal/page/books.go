@@ -16,7 +16,7 @@ func bookSeries(curves *compare.Curves, trace func(*compare.Curve) *chart.Trace)
 	for i := range curves.Books {
 		series[i] = chart.Series{Name: curves.Books[i].Name, Color: chart.BookColor(i), Style: chart.Line, Points: trace(&curves.Books[i]).Points()}
 	}
-	series[len(series)-1].Color = chart.Muted
+	series[len(series)-1].Color, series[len(series)-1].Style = chart.Muted, chart.Faint
 	return series
 }
 

@@ -121,10 +121,9 @@ func Reproduction(result *reproduce.Result) (Page, error) {
 		return Page{}, err
 	}
 	count := report.Count(len(clouds[0].Points))
-	near := riskAndReturn(count+" random designs, near the target", "The paper's figure. Dots mark its two optimal designs.")
+	near := riskAndReturn(count+" random designs, near the target", "The paper's figure. The large dots are its two optimal designs.")
 	near.X.Max, near.Y.Max = 6, 4
-	far := riskAndReturn("The same designs, further out", "Still more lie beyond these axes.")
-	far.X.Max, far.Y.Max = 100, 30
+	far := riskAndReturn("All of the same designs", "Each is drawn twice: coupled, and with gamma set to 0.")
 	for i := range clouds {
 		cloud := designs(clouds[i].Name, i, chart.Cloud, clouds[i].Points...)
 		near.Series, far.Series = append(near.Series, cloud), append(far.Series, cloud)
