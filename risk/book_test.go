@@ -204,6 +204,7 @@ func TestGuard(t *testing.T) {
 		{"fits", [2]float64{600, -400}, risk.Account{Equity: 1000, BuyingPower: 2000}, 1},
 		{"leverage binds", [2]float64{3000, -1000}, risk.Account{Equity: 1000, BuyingPower: 9000}, 0.5},
 		{"buying power binds", [2]float64{1000, -920}, risk.Account{Equity: 1000, BuyingPower: 400, Exposure: 600}, 0.5},
+		{"overdrawn", [2]float64{3840, 0}, risk.Account{Equity: 1000, Exposure: 2500}, 0.5},
 		{"no equity", [2]float64{1, 0}, risk.Account{Equity: -5, BuyingPower: 100}, 0},
 		{"nothing wanted", [2]float64{}, risk.Account{Equity: -5}, 1},
 	} {

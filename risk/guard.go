@@ -7,13 +7,20 @@ type Account struct {
 	Exposure    float64 // long plus short in the two stocks, which the targets replace
 }
 
-// usableBuyingPower leaves room for the spread and for the 3% extra that a short sale reserves.
-const usableBuyingPower = 0.96
+const (
+	// usableBuyingPower leaves room for the spread and for the 3% extra that a short sale reserves.
+	usableBuyingPower = 0.96
+	overnightLeverage = 2
+)
 
 // Guard returns the factor, from 0 to 1, that brings dollar targets down to what the account can
 // carry: maxLeverage times its equity, and its overnight buying power.
 func Guard(targets [2]float64, account Account, maxLeverage float64) float64 {
-	capacity := min(maxLeverage*account.Equity, usableBuyingPower*(account.BuyingPower+account.Exposure))
+	power := account.BuyingPower + account.Exposure
+	if account.BuyingPower <= 0 { // brokers show an overdraft as 0, so the exposure may be too much
+		power = min(power, overnightLeverage*account.Equity)
+	}
+	capacity := min(maxLeverage*account.Equity, usableBuyingPower*power)
 	wanted := gross(targets)
 	switch {
 	case wanted == 0 || wanted <= capacity:
