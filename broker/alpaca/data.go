@@ -17,7 +17,7 @@ const barsPerPage = 10_000 // Alpaca's most
 // Bars implements broker.Broker.
 func (c *Client) Bars(ctx context.Context, query broker.BarQuery) (map[string][]broker.Bar, error) {
 	request := marketdata.GetBarsRequest{
-		TimeFrame: marketdata.OneMin, Adjustment: marketdata.All, Feed: c.options.Feed,
+		TimeFrame: marketdata.OneMin, Adjustment: marketdata.AdjustmentAll, Feed: c.options.Feed,
 		Start: query.From.UTC(), End: query.To.UTC(), PageLimit: barsPerPage,
 	}
 	if query.Daily {

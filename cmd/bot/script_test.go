@@ -17,9 +17,11 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"bot": main, "soak": soak}) }
 
 // TestScripts runs the real command, a script for each thing that a user does.
-func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata",
+func TestScripts(t *testing.T) { testscript.Run(t, scripts("testdata")) }
+
+func scripts(dir string) testscript.Params {
+	return testscript.Params{
+		Dir: dir,
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits":  exits,
 			"field":  field,
@@ -37,7 +39,7 @@ func TestScripts(t *testing.T) {
 			}
 			return os.Getenv("CCSLS_REFERENCE_DIR") != "", nil
 		},
-	})
+	}
 }
 
 // exits runs a command and checks its exit status: `exits 2 bot run`.

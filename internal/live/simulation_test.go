@@ -70,7 +70,7 @@ func TestTheSimulationIsDeterministic(t *testing.T) {
 		w.run()
 		return fmt.Sprint(w.counts, w.Posts, w.Sim.Now())
 	}
-	if history() != history() {
+	if first, second := history(), history(); first != second {
 		t.Fatal("one seed gave two histories")
 	}
 }
