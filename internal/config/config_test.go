@@ -138,3 +138,15 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestANameInALegacyCodePageIsReadOrRefused(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "c.yaml")
+	write(t, path, "# \xcc\xee\xeb\xe8\n"+strings.Replace(small, "one", "Gr\xf6\xdfe é", 1))
+	if c, err := Load(path); err != nil || c.Books[0].Name != "Größe é" {
+		t.Errorf("%+v, %v", c, err)
+	}
+	write(t, path, strings.Replace(small, "one", "\xcc\xee\xeb\xe8", 1))
+	if _, err := Load(path); err == nil || !strings.Contains(err.Error(), "line 3: books.name: its letters are in an unknown code page") {
+		t.Error(err)
+	}
+}

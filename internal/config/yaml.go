@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
@@ -124,6 +125,9 @@ func (n node) text(fallback string) string {
 	case *ast.LiteralNode:
 		return strings.TrimSpace(v.Value.Value)
 	case ast.ScalarNode:
+		if strings.ContainsRune(v.GetToken().Value, utf8.RuneError) {
+			n.fail("its letters are in an unknown code page: save the file as UTF-8")
+		}
 		return strings.TrimSpace(v.GetToken().Value)
 	}
 	n.fail("write a single value, not a list or more keys")
