@@ -77,7 +77,7 @@ func (e *exchange) send(request *http.Request) ([]byte, error) {
 	}
 	response, err := e.options.Transport.RoundTrip(request)
 	if err != nil {
-		return nil, fmt.Errorf("no answer from %s: %w", request.URL.Host, err)
+		return nil, fmt.Errorf("no answer from %s (%w): check the network connection", request.URL.Host, err)
 	}
 	defer response.Body.Close()
 	reply, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))

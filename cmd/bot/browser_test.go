@@ -86,8 +86,12 @@ func (b *browser) open(url string) {
 func (b *browser) see(charts int, texts ...string) {
 	b.t.Helper()
 	for _, text := range texts {
-		if _, err := chromedp.Run(b.ctx, chromedp.Poll[bool](fmt.Sprintf("document.body.innerText.replaceAll(',', '').includes(%q)", strings.ReplaceAll(text, ",", "")),
-			chromedp.WithPollingInterval(50*time.Millisecond), chromedp.WithPollingTimeout(90*time.Second))); err != nil {
+		shown := fmt.Sprintf(`new Promise(done => {
+			const look = () => document.body.innerText.replaceAll(",", "").includes(%q) && done(true);
+			new MutationObserver(look).observe(document.body, {childList: true, subtree: true});
+			look();
+		})`, strings.ReplaceAll(text, ",", ""))
+		if _, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](shown, chromedp.EvalAwaitPromise)); err != nil {
 			b.t.Fatalf("the page never showed %q: %v", text, err)
 		}
 	}
@@ -138,7 +142,7 @@ books:
 	p.await("stage")
 	b.see(6, append(d.figures("compare"), "3 stages")...)
 	d.bot(0, "halt")
-	b.see(6, "Halted by hand")
+	b.see(6, "Halted", "Stopped by hand")
 
 	report := filepath.Join(d.dir, "report.html")
 	open := func() { b.open("file://" + report) }

@@ -43,6 +43,7 @@ however often you ask. It reads only the journal, so it needs no keys and change
 				return err
 			}
 			result := ledger.Result()
+			a.warn(result.Warnings...)
 			return a.showAndReport(result, html, func() (page.Page, error) { return page.Comparison(ledger, result), nil })
 		},
 	}

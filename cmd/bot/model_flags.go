@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -41,10 +42,9 @@ func (m *modelFlags) register(cmd *cobra.Command) {
 }
 
 // load returns the model and the warnings about its prices.
-func (m *modelFlags) load(cfg *config.Config, args []string) (model.Choice, []string, error) {
+func (m *modelFlags) load(cfg *config.Config, args []string) (_ model.Choice, warnings []string, err error) {
 	changed := m.command.Flags().Changed
 	typed := changed("mu") || changed("variance") || changed("correlation")
-	var err error
 	switch {
 	case len(m.from) > 0 && typed:
 		err = errors.New("--from estimates the model, so it does not go with --mu, --variance or --correlation: give one or the other")
@@ -64,7 +64,11 @@ func (m *modelFlags) load(cfg *config.Config, args []string) (model.Choice, []st
 		err = errors.New("a model needs both --mu and --variance, such as --mu 0.0004,0.0003 --variance 0.0001,0.0002")
 	default:
 		choice, err := model.FromFlags(m.mu, m.variance, m.correlation)
-		return choice, nil, input.Bad(err)
+		const monthlyDrift = 0.02
+		if !changed("stages") && max(math.Abs(choice.Mu[0]), math.Abs(choice.Mu[1])) >= monthlyDrift {
+			warnings = []string{fmt.Sprintf("--mu and --variance are for one stage, and there are %d: divide yearly figures by that, or give --stages", m.stages)}
+		}
+		return choice, warnings, input.Bad(err)
 	}
 	return model.Choice{}, nil, input.Bad(err)
 }

@@ -21,7 +21,7 @@ func (a *app) show(result fmt.Stringer) error {
 	if a.json {
 		return report.JSON(a.stdout, result)
 	}
-	_, err := fmt.Fprintln(a.stdout, result)
+	_, err := fmt.Fprintln(a.stdout, report.Wrap(a.stdout, result.String()))
 	return err
 }
 

@@ -73,6 +73,7 @@ func TestBadConfigGetsTheLineAndTheRemedy(t *testing.T) {
 		{"books:", "broker: {max_bar_age: 15}\nbooks:", "such as 15m"},
 		{"books:", "api_key: abc\nbooks:", "never in the config"},
 		{"books:", "---\nbooks:", "second YAML document"},
+		{small, "books: [{name: a, capital: 40,000}]", "not 40,000"},
 		{small, "", "books: it is missing"},
 	} {
 		_, err := Parse("c.yaml", strings.Replace(small, c[0], c[1], 1))

@@ -228,6 +228,9 @@ func (m mapping) need(key string) node {
 
 func unknownKey(key string, allowed []string) string {
 	message := fmt.Sprintf("unknown key %.40q: the keys here are %s", key, strings.Join(allowed, ", "))
+	if _, err := strconv.Atoi(key); err == nil {
+		return fmt.Sprintf("%.40q follows a comma inside a number: write 40000 and 0.5, not 40,000 and 0,5", key)
+	}
 	if lower := strings.ToLower(key); strings.Contains(lower, "key") || strings.Contains(lower, "secret") {
 		message += ". API keys go in the environment or in .env, never in the config"
 	}

@@ -96,7 +96,10 @@ func (s sampler) Sample(zerolog.Level) bool {
 
 // Dashboard returns what a server needs to show the demo, but for an address.
 func (d *Demo) Dashboard() web.Options {
-	return web.Options{Config: d.Config, Pulse: d.Bot.Pulse, Now: d.Simulator.Now, Notice: "Demo: a simulated account on " + d.script.Origin + "."}
+	return web.Options{
+		Config: d.Config, Pulse: d.Bot.Pulse, FinalStage: d.script.Stages(), Notice: "Demo: a simulated account on " + d.script.Origin + ".",
+		Now: func() time.Time { return d.Bot.Pulse().Tick }, // the simulator's clock leaps a day ahead of each tick
+	}
 }
 
 // Close leaves nothing behind.

@@ -54,7 +54,7 @@ func (id Identity) Config(c config.Config) *config.Config {
 	return &c
 }
 
-const startAfresh = "To start afresh, run `bot flatten` on the old account, then set `state` in the config to a new file name. The old journal stays as it is"
+const startAfresh = "To start afresh, set `state` in the config to a new file name; the old journal stays as it is"
 
 // CheckConfig refuses a config whose pair or books are not the journal's, and names what differs.
 func (j *Journal) CheckConfig(c *config.Config) error {
@@ -81,7 +81,7 @@ func (j *Journal) CheckConfig(c *config.Config) error {
 	if len(differences) == 0 {
 		return nil
 	}
-	return input.Bad(fmt.Errorf("the journal %s was started with another config: %s. Change the config back to carry on. %s",
+	return input.Bad(fmt.Errorf("the journal %s was started with another config: %s. Change the config back to carry on. %s. `bot flatten` before that closes its positions",
 		j.path, strings.Join(differences, "; "), startAfresh))
 }
 

@@ -105,7 +105,8 @@ type Pulse struct {
 	Due       time.Time          `json:"due"`  // of the oldest slot that has no stage
 	Next      time.Time          `json:"next"` // when a stage can next be taken
 	Positions [2]decimal.Decimal `json:"positions"`
-	Notes     []string           `json:"notes"` // why a position is off its target
+	Notes     []string           `json:"notes"`    // why a position is off its target
+	Unfilled  [2]time.Time       `json:"unfilled"` // since when each stock has needed a trade and got no fill
 
 	Trouble      string    `json:"trouble"`
 	TroubleSince time.Time `json:"trouble_since"`

@@ -11,12 +11,13 @@ import (
 
 // Change is what one transaction stores. Each part may be nil.
 type Change struct {
-	State *State
-	Stage *Stage
-	// Send is an order that is about to be sent. It is stored only if the halt in force is still
-	// Send.Halt, so a halt from another process stops the very next order.
-	Send   *Order
-	Order  *Order // news of a stored order
+	// UnderHalt makes the change depend on the halt in force, or on there being none if it is 0. So
+	// a halt from another process stops a running tick's very next stage or order.
+	UnderHalt *int
+
+	State  *State
+	Stage  *Stage
+	Order  *Order
 	Fill   *Fill
 	Halt   *Halt // Commit sets its ID
 	Resume *Resumption
@@ -29,7 +30,7 @@ type Resumption struct {
 	Time time.Time
 }
 
-// ErrHaltChanged means that Change.Send was not stored, because the bot was halted meanwhile.
+// ErrHaltChanged means that a change was not stored, because the bot was halted meanwhile.
 var ErrHaltChanged = errors.New("the bot was halted meanwhile")
 
 // Commit stores all of a change or none of it.
@@ -64,15 +65,14 @@ func (c Change) write(tx *sql.Tx) (err error) {
 			_, err = tx.Exec(strings.Replace(statement, "(*)", "(?"+strings.Repeat(",?", len(values)-1)+")", 1), values...)
 		}
 	}
-	if c.Send != nil {
+	if c.UnderHalt != nil {
 		var inForce int
 		if err := tx.QueryRow("SELECT coalesce((SELECT id " + haltInForce + "), 0)").Scan(&inForce); err != nil {
 			return err
 		}
-		if inForce != c.Send.Halt {
+		if inForce != *c.UnderHalt {
 			return ErrHaltChanged
 		}
-		c.Order = c.Send
 	}
 	if c.Order != nil {
 		exec("INSERT INTO orders ("+orderColumns+`) VALUES (*) ON CONFLICT (client_id) DO UPDATE SET

@@ -134,17 +134,23 @@ type calendar struct {
 	sessions []broker.Session
 }
 
-func (c *calendar) around(ctx context.Context, source broker.Broker, now time.Time) ([]broker.Session, error) {
-	const reachDays = 40 // enough for a monthly schedule
-	if today := broker.Day(now); !today.Equal(c.day) {
-		sessions, err := source.Sessions(ctx, now.AddDate(0, 0, -reachDays), now.AddDate(0, 0, reachDays))
-		if err != nil {
+// sessionsAround reads the calendar once a day, as far as it takes to find the next slot.
+func (b *Bot) sessionsAround(ctx context.Context, now time.Time) (sessions []broker.Session, err error) {
+	today := broker.Day(now)
+	if today.Equal(b.calendar.day) {
+		return b.calendar.sessions, nil
+	}
+	for _, days := range []int{40, 400} {
+		if sessions, err = b.Broker.Sessions(ctx, now.AddDate(0, 0, -days), now.AddDate(0, 0, days)); err != nil {
 			return nil, err
 		}
-		if len(sessions) == 0 {
-			return nil, errors.New("reading the calendar: bad data from the broker: it lists no trading day")
+		if _, found := b.Config.Schedule.Next(now, sessions); found {
+			break
 		}
-		c.day, c.sessions = today, sessions
 	}
-	return c.sessions, nil
+	if len(sessions) == 0 {
+		return nil, errors.New("reading the calendar: bad data from the broker: it lists no trading day")
+	}
+	b.calendar = calendar{today, sessions}
+	return sessions, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -69,7 +70,7 @@ func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, e
 	}
 	defer b.Close()
 	t := b.newTick()
-	if b.Broker, err = connect(); !list.add("keys", "found "+config.KeyIDVariable+" and "+config.SecretVariable, err) {
+	if b.Broker, err = connect(); !list.add("keys", keysOrigin(c), err) {
 		return list
 	}
 	if err = t.begin(ctx); err == nil && t.account.Blocked != "" {
@@ -86,7 +87,7 @@ func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, e
 	}
 	detail, err := t.checkJournal(ctx)
 	list.add("journal", detail, err)
-	if t.sessions, err = b.calendar.around(ctx, b.Broker, t.clock.Now); err != nil {
+	if t.sessions, err = b.sessionsAround(ctx, t.clock.Now); err != nil {
 		list.add("schedule", "", err)
 		return list
 	}
@@ -99,6 +100,13 @@ func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, e
 		list.add("next stage", Stamp(next), nil)
 	}
 	return list
+}
+
+func keysOrigin(c *config.Config) string {
+	if os.Getenv(config.KeyIDVariable)+os.Getenv(config.SecretVariable) != "" {
+		return "found in the environment, which overrides " + c.EnvPath()
+	}
+	return "found in " + c.EnvPath()
 }
 
 func (t *tick) checkStock(ctx context.Context, stock int) error {
@@ -131,6 +139,9 @@ func (t *tick) checkJournal(ctx context.Context) (string, error) {
 func (t *tick) checkData(ctx context.Context) (string, error) {
 	at, when := t.clock.Now, "fresh"
 	if !t.clock.Open {
+		if _, err := t.latestBars(ctx, at); errors.Is(err, broker.ErrDataPlan) { // only recent bars show that
+			return "", err
+		}
 		for _, session := range slices.Backward(t.sessions) {
 			if !session.Close.After(at) {
 				at, when = session.Close, "the market is closed; at the last close"

@@ -9,14 +9,20 @@ import (
 	"github.com/rs/zerolog"
 )
 
+const longestSilence = 75 * time.Second
+
 // Run ticks at once and then every minute, until ctx ends or the bot refuses to go on. Slots are
 // whole minutes, so these ticks serve the schedule and also heal whatever an earlier one missed.
 func (b *Bot) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	logger := cronLogger{b.Log}
+	// Cron waits for a time on the wall clock, and so would wait for hours if that were set back.
+	watchdog := time.NewTimer(longestSilence)
+	defer watchdog.Stop()
 	// Skip must be outermost: a panic that passed through it would stop every later run.
 	job := cron.NewChain(cron.SkipIfStillRunning(logger), cron.Recover(logger)).Then(cron.FuncJob(func() {
+		watchdog.Reset(longestSilence)
 		if _, err := b.Tick(ctx); IsRefusal(err) {
 			stop(err)
 		}
@@ -26,7 +32,14 @@ func (b *Bot) Run(ctx context.Context) error {
 	runner := cron.New(cron.WithLogger(logger))
 	runner.Schedule(brokerMinutes{b}, job)
 	runner.Start()
-	<-ctx.Done()
+	for ctx.Err() == nil {
+		select {
+		case <-ctx.Done():
+		case <-watchdog.C:
+			watchdog.Reset(longestSilence)
+			job.Run()
+		}
+	}
 	<-runner.Stop().Done()
 	if err := context.Cause(ctx); IsRefusal(err) {
 		return err

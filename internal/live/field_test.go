@@ -234,6 +234,8 @@ func TestTheSIPFeedOnAFreePlanIsExplained(t *testing.T) {
 	r.Price(100, 100)
 	err := failedTick(r, "data plan", "iex")
 	want(r, "blamed on the keys", errors.Is(err, broker.ErrKeys) || strings.Contains(err.Error(), "keys"), false)
+	r.Wait(time.Hour)
+	wantError(r, check(r).Err(), "data plan")
 	wantPosts(r, "")
 }
 
@@ -298,6 +300,8 @@ func TestASplitThatPricesDoNotShowYetMakesNoStage(t *testing.T) {
 	r.Sim.AddSplit("A", r.Sessions[1].Open, 4)
 	r.NextSlot()
 	r.Price(25, 100)
+	_ = failedTick(r, "not adjusted for it yet")
+	rewrite(r, "/v1/corporate-actions", func(string) string { return "" })
 	_ = failedTick(r, "not adjusted for it yet")
 	r.Sim.Change(func(c *simulator.Conditions) { c.Unadjusted = false })
 	want(r, "halted, with nothing held", r.Tick().Halted, nil)

@@ -11,6 +11,7 @@ import (
 	"github.com/ccsls/ccsls/internal/live"
 	"github.com/ccsls/ccsls/internal/rig"
 	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/status"
 )
 
 func TestADrawdownClosesPositionsAndHaltsOnce(t *testing.T) {
@@ -108,7 +109,7 @@ func TestFlattenClosesOnlyOurStocks(t *testing.T) {
 	r.Check(r.Flatten())
 	wantPosts(r, "A-20 B-0.001")
 	want(r, "the other position", r.Sim.Held("OTHER").String(), "9")
-	wantHalt(r, r.Tick(), "flattened")
+	wantHalt(r, r.Tick(), "to flatten")
 }
 
 func TestFlattenCancelsOurOpenOrder(t *testing.T) {
@@ -126,7 +127,7 @@ func TestFlattenAtNightClosesAtTheOpen(t *testing.T) {
 	wantError(r, r.Flatten(), "the market is closed")
 	wantPosts(r, "")
 	r.Sim.AdvanceTo(r.Sessions[2].Open)
-	wantHalt(r, r.Tick(), "flattened")
+	wantHalt(r, r.Tick(), "to flatten")
 	wantHeld(r, "0 0")
 }
 
@@ -141,4 +142,80 @@ func TestPositionsAtAFirstStartNeedAdopt(t *testing.T) {
 	r.Tick()
 	wantPosts(r, "B+4")
 	want(r, "keys in the log", strings.Contains(r.Log.String(), simulator.SecretKey), false)
+}
+
+func TestFlattenInAnOutageStillHalts(t *testing.T) {
+	r := holding(t, "")
+	r.Network = func(*http.Request) (*http.Response, error) { return nil, errNetwork }
+	wantError(r, r.Flatten(), "halted, but not flat yet")
+	view, err := status.Read(t.Context(), r.Config, r.Sim.Now())
+	r.Check(err)
+	_, detail := view.Status.Headline()
+	wantIn(r, detail, "not flat yet")
+	r.Network = nil
+	r.Day(150, 100)
+	wantPosts(r, "A-20")
+}
+
+func TestATicksOwnHaltDoesNotReplaceTheUsers(t *testing.T) {
+	r := holding(t, "risk: {max_drawdown: 0.04}")
+	r.Network = func(request *http.Request) (*http.Response, error) {
+		if request.URL.Path == "/v2/stocks/bars" {
+			_, err := r.Operate((*live.Bot).HaltNow)
+			r.Check(err)
+		}
+		return r.Serve(request), nil
+	}
+	wantHalt(r, r.Day(100, 100), "by hand")
+	want(r, "stage", r.Snapshot().StageNumber(), 1)
+	wantPosts(r, "")
+}
+
+func TestALongLagHaltsButIsNotAdopted(t *testing.T) {
+	r := started(t, "")
+	scripts(r, "A", simulator.Script{Steps: []simulator.Step{step(0, "filled", 1)}, PositionLag: 6 * time.Minute})
+	r.Day(125, 100)
+	wantHalt(r, minutes(r, 3), "may only be late in showing the fill")
+	want(r, "a recovery was logged", strings.Contains(r.Log.String(), "recovered"), false)
+	wantError(r, r.Resume(), "do not agree yet")
+	r.Wait(3 * time.Minute)
+	r.Check(r.Resume())
+	r.Tick()
+	wantPosts(r, "A+20")
+}
+
+func TestAnOrderThatCannotBeLookedUpBlocksFlattenOnlyForItsDay(t *testing.T) {
+	r := started(t, "")
+	scripts(r, "A", simulator.FillAfter(time.Minute))
+	r.Day(125, 100)
+	r.Network = func(request *http.Request) (*http.Response, error) {
+		if request.URL.Query().Get("client_order_id") == r.Posts[0].ClientID {
+			return rig.Reply(200, "{}"), nil
+		}
+		return r.Serve(request), nil
+	}
+	wantError(r, r.Flatten(), "bad data")
+	r.NextSlot()
+	r.Check(r.Flatten())
+	wantHeld(r, "0 0")
+}
+
+func TestASplitWhileFlatteningIsNoDrawdown(t *testing.T) {
+	r := holding(t, "risk: {max_drawdown: 0.01}")
+	r.Sim.AddSplit("A", r.Sessions[2].Open, 4)
+	r.NextSlot()
+	r.Price(31.25, 100)
+	r.Check(r.Flatten())
+	r.Check(r.Resume())
+	want(r, "halted", r.Tick().Halted, nil)
+}
+
+func TestADryRunOnlySaysThatItWouldHalt(t *testing.T) {
+	r := holding(t, "risk: {max_move: 0.3}")
+	r.NextSlot()
+	r.Price(80, 100)
+	outcome, err := live.DryRun(t.Context(), r.Setup())
+	r.Check(err)
+	want(r, "halted", outcome.Halted, nil)
+	wantIn(r, outcome.String(), "would halt", "max_move")
 }

@@ -21,8 +21,12 @@ const (
 	haltFlatten     = "flatten"
 )
 
-// settleTime is how long the broker's orders and positions may disagree, or an order be on its way.
-const settleTime = 2 * time.Minute
+const (
+	// settleTime is how long the broker's orders and positions may disagree, or an order be on its way.
+	settleTime = 2 * time.Minute
+	// longestLag is how long a position that does not show a fill yet is unfit to be a baseline.
+	longestLag = 30 * time.Minute
+)
 
 func (t *tick) newHalt(kind, reason string) *journal.Halt {
 	return &journal.Halt{Time: t.now(), Kind: kind, Reason: reason, Closes: kind == limits.MaxDrawdown || kind == haltFlatten}
@@ -73,13 +77,15 @@ func (t *tick) checkDrawdown(stage *journal.Stage, state *journal.State) *journa
 	breach, booksFell := limits.Drawdown(t.Config.Risk, &books, value)
 	equityBreach, equityFell := limits.Drawdown(t.Config.Risk, &equity, stage.Account.Equity)
 	state.BooksPeak, state.EquityPeak = books.Peak, equity.Peak
-	what := "the traded books' value"
-	switch {
-	case booksFell && !t.listed(breach):
-	case equityFell && t.OnBreach == nil:
-		what, breach = "the account's equity", equityBreach
-	default:
+	if booksFell && t.listed(breach) {
 		return nil
+	}
+	what := "the traded books' value"
+	if !booksFell {
+		if !equityFell || t.OnBreach != nil { // a list must equal a backtest's, which has no account
+			return nil
+		}
+		what, breach = "the account's equity", equityBreach
 	}
 	state.BooksPeak, state.EquityPeak = value, stage.Account.Equity // one fall is one halt
 	return t.newHalt(limits.MaxDrawdown, fmt.Sprintf(
@@ -97,8 +103,8 @@ func (t *tick) noteSplits(splits [2]float64) error {
 			continue
 		}
 		state.Split[stock], change.State = ratio, &state
+		state.EquityPeak = 0 // a split makes a paper account's equity jump, which is no drawdown
 		if !state.Held[stock].IsZero() || !t.positions[stock].Qty.IsZero() {
-			state.EquityPeak = 0 // the jump in a paper account's equity is not a real one
 			change.Halt = t.newHalt(haltSplit, fmt.Sprintf(
 				"%s had a split of %.4g for 1, and a paper account does not adjust positions, so its gain or loss on the %s shares held is not real. The books are not affected. Run `bot resume` to trade on from the present positions",
 				t.Config.Symbols[stock], ratio, t.positions[stock].Qty))
@@ -153,14 +159,18 @@ func (t *tick) unexplained() (stock int, found bool) {
 }
 
 func (t *tick) describeUnexplained(stock int) string {
-	return fmt.Sprintf("the position in %s is unexplained: the broker shows %s shares, and the bot's own fills add up to %s",
+	text := fmt.Sprintf("the position in %s is unexplained: the broker shows %s shares, and the bot's own fills add up to %s",
 		t.Config.Symbols[stock], t.positions[stock].Qty, t.State.Held[stock])
+	if fill := t.State.Unconfirmed[stock]; !fill.IsZero() {
+		text += " (the broker may only be late in showing the fill of " + Stamp(fill) + ")"
+	}
+	return text
 }
 
 // lagging reports whether a position differs in a way that one of the bot's orders may yet explain.
 func (t *tick) lagging() bool {
 	for stock, position := range t.positions {
-		recentFill := t.now().Sub(t.State.Unconfirmed[stock]) < settleTime
+		recentFill := t.now().Sub(t.State.Unconfirmed[stock]) < longestLag
 		if !position.Qty.Equal(t.State.Held[stock]) && (recentFill || t.openOrder(stock) != nil) {
 			return true
 		}

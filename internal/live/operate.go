@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/journal"
 )
 
@@ -29,19 +30,25 @@ func (t *tick) action(message string) Action {
 	return Action{message, outcome.Orders, outcome.Halted}
 }
 
-// HaltNow stops stages and orders, and leaves positions open. It needs no broker, and does not
-// wait for a running tick: the journal refuses that tick's next order.
+// offline returns a tick that knows the journal and guesses the broker's time, so that a halt
+// needs neither the broker nor a turn. The journal refuses a running tick's next order.
+func (b *Bot) offline() (t *tick, err error) {
+	t = b.newTick()
+	t.byHand, t.began, t.clock.Now = true, b.Timer.Now(), b.Timer.Now().Add(b.Pulse().Skew)
+	t.Snapshot, err = b.journal.Snapshot()
+	return t, err
+}
+
+// HaltNow stops stages and orders, and leaves positions open.
 func (b *Bot) HaltNow() (Action, error) {
-	t := b.newTick()
-	t.began, t.clock.Now = b.Timer.Now(), b.Timer.Now().Add(b.Pulse().Skew)
-	var err error
-	if t.Snapshot, err = b.journal.Snapshot(); err != nil {
+	t, err := b.offline()
+	if err != nil {
 		return Action{}, err
 	}
 	if t.Halt != nil && (!t.Halt.Closes || t.flat()) {
 		return t.action("The bot was already halted: " + t.Halt.Reason + "."), nil
 	}
-	err = t.halt(haltManual, "halted by hand, with positions left open. Run `bot resume` to trade on")
+	err = t.halt(haltManual, "stopped by hand, with positions left open. Run `bot resume` to trade on")
 	return t.action("Halted: no more stages or orders. Positions stay open. `bot resume` trades on; `bot flatten` closes them."), err
 }
 
@@ -76,11 +83,19 @@ func (b *Bot) Resume(ctx context.Context) (Action, error) {
 // settle waits until the positions can be trusted as a baseline. Adopting one that lags behind a
 // fill would count that fill twice.
 func (t *tick) settle(ctx context.Context) error {
+	for _, o := range t.Orders {
+		// A day order of an earlier day has ended, and the positions will show what it did.
+		if !o.Final && o.Sent.Before(broker.Day(t.clock.Now)) && t.lookUp(ctx, o) != nil {
+			if err := t.end(o, o.Status, "it could not be looked up"); err != nil {
+				return err
+			}
+		}
+	}
 	deadline := t.Timer.Now().Add(orderWait)
 	err := t.refresh(ctx, 0)
 	for err == nil && t.lagging() {
 		if !t.Timer.Now().Before(deadline) {
-			return errors.New("the broker's positions and the bot's latest orders do not agree yet: try again in two minutes, or when its open orders have ended")
+			return fmt.Errorf("the broker's positions and the bot's latest orders do not agree yet. Try again once they do; %.0f minutes after its last order has ended, the positions are taken as they are", longestLag.Minutes())
 		}
 		err = t.refresh(ctx, lastPoll)
 	}
@@ -90,12 +105,11 @@ func (t *tick) settle(ctx context.Context) error {
 // Flatten halts the bot, cancels its orders and closes the positions in its two stocks. What it
 // cannot close now, a running bot closes later.
 func (b *Bot) Flatten(ctx context.Context) (Action, error) {
-	t := b.newTick()
-	if err := t.begin(ctx); err != nil {
-		return Action{}, err
+	t, err := b.offline()
+	if err == nil {
+		err = t.halt(haltFlatten, "told by hand to flatten. Run `bot resume` to trade on")
 	}
-	// The halt comes before the turn, to stop a running tick from adding to the positions.
-	if err := t.halt(haltFlatten, "flattened by hand. Run `bot resume` to trade on"); err != nil {
+	if err != nil {
 		return Action{}, err
 	}
 	release, err := journal.TakeTurn(ctx, b.Config.State)
@@ -150,7 +164,11 @@ func DryRun(ctx context.Context, setup Setup) (Outcome, error) {
 	t := b.newTick()
 	t.dryRun = true
 	err = t.run(ctx)
-	return t.outcome(), err
+	outcome := t.outcome()
+	if t.Halt != nil && t.Halt.ID == 0 { // it was not stored
+		outcome.Halted, outcome.Notes = nil, append(outcome.Notes, "a real run would halt, saying: "+t.Halt.Reason)
+	}
+	return outcome, err
 }
 
 // rehearse lists every planned order, including those that a tick would send only after a fill.

@@ -11,12 +11,8 @@ import (
 	"github.com/ccsls/ccsls/internal/journal"
 )
 
-const (
-	// stuckTime is how long a market order may stay open before it counts as trouble.
-	stuckTime = 5 * time.Minute
-	// forgetTime is long enough for any day order to have ended, over a holiday weekend too.
-	forgetTime = 5 * 24 * time.Hour
-)
+// stuckTime is how long a market order may stay open before it counts as trouble.
+const stuckTime = 5 * time.Minute
 
 func (t *tick) openOrder(stock int) *journal.Order {
 	for _, o := range t.Orders {
@@ -64,7 +60,7 @@ func (t *tick) lookUp(ctx context.Context, o *journal.Order) error {
 		return t.end(o, journal.Unsent, "")
 	case t.absent[o]: // it may still be on its way
 		return nil
-	case errors.Is(err, broker.ErrNotFound) && age >= forgetTime:
+	case errors.Is(err, broker.ErrNotFound) && o.Sent.Before(broker.Day(t.clock.Now)): // its day is over
 		return t.end(o, o.Status, "the broker no longer knows it")
 	}
 	return err
@@ -84,6 +80,7 @@ func (t *tick) book(o *journal.Order, seen broker.Order) error {
 	var change journal.Change
 	if !more.IsZero() {
 		updated.Filled, updated.Price = seen.Filled, seen.Price
+		t.filled[o.Stock] = true
 		state := t.State
 		state.Held[o.Stock] = state.Held[o.Stock].Add(more)
 		state.Unconfirmed[o.Stock], state.Unexplained = t.now(), time.Time{}
@@ -140,7 +137,7 @@ func (t *tick) newOrder(trade broker.Trade) *journal.Order {
 func (t *tick) send(ctx context.Context, o *journal.Order) error {
 	first := o.Sent.IsZero()
 	o.Sent = t.now()
-	if err := t.commit(journal.Change{Send: o}); err != nil {
+	if err := t.commit(journal.Change{Order: o, UnderHalt: &o.Halt}); err != nil {
 		return err
 	}
 	if first {
@@ -179,9 +176,8 @@ func (t *tick) cancelUnwanted(ctx context.Context) {
 			continue
 		}
 		t.canceled[o] = true
-		t.touch(o)
-		if err := t.Broker.Cancel(ctx, o.BrokerID); err != nil { // most often it has just filled
-			t.Log.Debug().Err(err).Msg("the order stays open until a look-up says otherwise")
+		if t.Broker.Cancel(ctx, o.BrokerID) == nil { // otherwise it stays open, or has just filled
+			t.touch(o)
 		}
 	}
 }

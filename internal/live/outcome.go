@@ -103,7 +103,7 @@ func (o Outcome) String() string {
 		lines = append(lines, fmt.Sprintf("%s stage %d.", took, *o.Stage))
 	case !o.MarketOpen:
 		lines = append(lines, "The market is closed: no stage and no order.")
-	case o.Halted == nil:
+	case o.NextStage != nil:
 		lines = append(lines, "No stage is due.")
 	}
 	for _, order := range o.Orders {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/journal"
 	"github.com/ccsls/ccsls/risk"
@@ -23,6 +25,9 @@ func (t *tick) plan(ctx context.Context) ([]broker.Trade, error) {
 	t.notes = [2]note{}
 	if stock, found := t.unexplained(); found {
 		t.notes[stock] = note{t.describeUnexplained(stock) + ", so no order goes out", true}
+		if t.closing() {
+			t.notes[stock].text += "; `bot flatten` closes the positions as they are"
+		}
 		return nil, nil
 	}
 	minOrderUSD := t.Config.Broker.MinOrderUSD
@@ -42,9 +47,7 @@ func (t *tick) plan(ctx context.Context) ([]broker.Trade, error) {
 				h.Target, t.notes[stock].text = h.Held, symbol+" has split since the last stage, so its orders wait for the next"
 			}
 		}
-		// Ask about the stock only if an order would follow.
-		h.Asset = broker.Asset{Tradable: true, Borrowable: true, Fractional: true}
-		if len(broker.Plan([]broker.Holding{*h}, minOrderUSD)) == 0 {
+		if !worthTrading(h.Held, h.Target, h.Price, minOrderUSD) { // so no need to ask about the stock
 			continue
 		}
 		var err error
@@ -60,18 +63,23 @@ func (t *tick) plan(ctx context.Context) ([]broker.Trade, error) {
 	return broker.Plan(holdings, minOrderUSD), nil
 }
 
+func worthTrading(held, target decimal.Decimal, price, minOrderUSD float64) bool {
+	unrestricted := broker.Asset{Tradable: true, Borrowable: true, Fractional: true}
+	return len(broker.Plan([]broker.Holding{{Held: held, Target: target, Price: price, Asset: unrestricted}}, minOrderUSD)) > 0
+}
+
 // nextOrders returns the planned orders that can go out now: one a stock at a time, and no entry
 // while a reduction is under way, because an exit frees buying power only once it has filled.
 func (t *tick) nextOrders(ctx context.Context) ([]*journal.Order, error) {
 	trades, err := t.plan(ctx)
 	reducing := slices.ContainsFunc(t.touched, func(o *journal.Order) bool { return o.Reduces && !o.Final })
 	var orders []*journal.Order
-	var seen [2]bool
+	t.wanting = new([2]bool)
 	for _, trade := range trades {
-		if seen[trade.Stock] {
+		if t.wanting[trade.Stock] {
 			continue
 		}
-		seen[trade.Stock] = true
+		t.wanting[trade.Stock] = true
 		obstacle := t.obstacle(trade)
 		if obstacle.text == "" && !trade.Reduces && (reducing || !t.fits(trade)) {
 			obstacle.text = "its order waits for the other stock's position to shrink"
@@ -143,10 +151,10 @@ func (t *tick) fits(entry broker.Trade) bool {
 	if o := t.openOrder(other); o != nil && !o.Reduces {
 		held = held.Add(o.Qty).Sub(o.Filled)
 	}
-	stocks := t.Last.Stocks
-	excessUSD := held.Abs().Sub(stocks[other].Shares.Abs()).InexactFloat64() * stocks[other].Price
-	dollars := [2]float64{stocks[entry.Stock].Shares.InexactFloat64() * stocks[entry.Stock].Price, held.InexactFloat64() * stocks[other].Price}
-	tooSmallToTrade := len(broker.Plan([]broker.Holding{{Held: held, Target: stocks[other].Shares, Price: stocks[other].Price,
-		Asset: broker.Asset{Tradable: true, Fractional: stocks[other].Fractional}}}, t.Config.Broker.MinOrderUSD)) == 0
-	return excessUSD <= 0 || tooSmallToTrade || risk.Guard(dollars, t.Last.Account, t.Config.Risk.MaxLeverage) == 1
+	own, k := t.Last.Stocks[entry.Stock], t.Last.Stocks[other]
+	if held.Abs().LessThanOrEqual(k.Shares.Abs()) || !worthTrading(held, k.Shares, k.Price, t.Config.Broker.MinOrderUSD) {
+		return true
+	}
+	dollars := [2]float64{own.Shares.InexactFloat64() * own.Price, held.InexactFloat64() * k.Price}
+	return risk.Guard(dollars, t.Last.Account, t.Config.Risk.MaxLeverage) == 1
 }

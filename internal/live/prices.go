@@ -19,7 +19,7 @@ func (t *tick) latestBars(ctx context.Context, at time.Time) (latest [2]broker.B
 	for stock, symbol := range t.Config.Symbols {
 		bar, found := lastBar(bars[symbol], at.Add(-time.Minute))
 		if !found {
-			return latest, fmt.Errorf("no fresh price for %s: its last minute bar is missing or stale, over %v old. If that lasts, raise broker.max_bar_age or choose a stock that trades more often", symbol, maxAge)
+			return latest, fmt.Errorf("no fresh price for %s: its last minute bar is missing or stale, over %v old. That is usual just after the open; if it lasts, raise broker.max_bar_age or choose a stock that trades more often", symbol, maxAge)
 		}
 		if !(bar.Close > 0) {
 			return latest, fmt.Errorf("bad data from the broker: the bar of %s at %s closes at a price of %v", symbol, Stamp(bar.Time), bar.Close)
@@ -53,7 +53,7 @@ func (t *tick) basePrices(ctx context.Context) (prices [2]float64, err error) {
 		at := t.Last.Stocks[stock].Bar
 		bar, _ := lastBar(bars[symbol], at)
 		if prices[stock] = bar.Close; !(bar.Close > 0) {
-			return prices, fmt.Errorf("the broker now has no price for %s at %s, the last stage's bar, so there is no return to compute", symbol, Stamp(at))
+			return prices, fmt.Errorf("the broker gave no price for %s at %s, the last stage's bar, so there is no return to compute. If its data is not just down, set broker.feed back to what it was, or raise broker.max_bar_age", symbol, Stamp(at))
 		}
 	}
 	return prices, nil
@@ -75,6 +75,9 @@ func (t *tick) findSplits(ctx context.Context, base [2]float64) (splits [2]float
 			if record.Symbol == symbol && record.ExDate.After(t.Last.Time) && !record.ExDate.After(t.clock.Now) {
 				recorded *= record.Ratio
 			}
+		}
+		if known := t.State.Split[stock]; recorded == 1 && known != 0 { // the record may be out of reach now
+			recorded = known
 		}
 		switch {
 		case recorded != 1:

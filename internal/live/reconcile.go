@@ -2,7 +2,6 @@ package live
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -38,9 +37,7 @@ func (t *tick) reconcile(ctx context.Context) error {
 			if open, err := t.stillFresh(ctx); err != nil || !open {
 				return err
 			}
-			if err := t.send(ctx, o); errors.Is(err, journal.ErrHaltChanged) {
-				return t.readHalt()
-			} else if err != nil {
+			if err := t.send(ctx, o); err != nil {
 				return err
 			}
 			poll = firstPoll
@@ -64,12 +61,6 @@ func (t *tick) refresh(ctx context.Context, wait time.Duration) error {
 		return err
 	}
 	return t.readPositions(ctx, true)
-}
-
-func (t *tick) readHalt() error {
-	snapshot, err := t.journal.Snapshot()
-	t.Halt = snapshot.Halt
-	return err
 }
 
 // waiting reports whether news is likely soon.

@@ -41,17 +41,15 @@ func (t *tick) report(err error) {
 	if t.sessions != nil {
 		pulse.Due, pulse.Next = t.nextStage()
 	}
+	t.followFills(&pulse)
 	if t.positions != nil {
 		pulse.Positions, pulse.Notes = [2]decimal.Decimal{t.positions[0].Qty, t.positions[1].Qty}, t.noteTexts()
 	}
 	t.logWork(pulse, err == nil)
 	t.announceHalt(&pulse)
-	if t.journal != nil && err == nil { // a disk that is full shows here even when nothing is traded
-		healthy := pulse
-		if trouble := t.trouble(nil); trouble == "" && t.troubleIsOver(pulse) {
-			healthy.Trouble, healthy.TroubleSince, healthy.TroubleAnnounced = "", time.Time{}, false
-		}
-		err = t.journal.Commit(journal.Change{Pulse: &healthy})
+	// Storing the pulse first lets a full disk count as trouble even in an idle tick.
+	if t.journal != nil && err == nil {
+		err = t.journal.Commit(journal.Change{Pulse: &pulse})
 	}
 	if t.followTrouble(&pulse, t.trouble(err)) && t.journal != nil {
 		_ = t.journal.Commit(journal.Change{Pulse: &pulse}) // the trouble may be the journal itself
@@ -73,35 +71,57 @@ func (t *tick) trouble(err error) string {
 	return strings.ReplaceAll(err.Error(), "\n", "; ")
 }
 
-// troubleIsOver keeps the closing bell from passing for a recovery.
-func (t *tick) troubleIsOver(pulse journal.Pulse) bool { return t.clock.Open || !pulse.InSession }
+// followFills makes trouble of a stock that gets no fill, however often its orders are replaced.
+func (t *tick) followFills(pulse *journal.Pulse) {
+	if t.wanting == nil {
+		return
+	}
+	for stock, since := range pulse.Unfilled {
+		switch {
+		case !t.wanting[stock] || t.filled[stock]:
+			pulse.Unfilled[stock] = time.Time{}
+		case since.IsZero():
+			pulse.Unfilled[stock] = t.now()
+		case t.now().Sub(since) >= stuckTime && !t.notes[stock].trouble:
+			t.notes[stock] = note{fmt.Sprintf("no order in %s has filled since %s", t.Config.Symbols[stock], Stamp(since)), true}
+		}
+	}
+}
 
 // followTrouble logs trouble when it starts, hourly while it lasts, and when it ends. It reports
-// whether there is trouble now.
+// whether the pulse has changed.
 func (t *tick) followTrouble(pulse *journal.Pulse, trouble string) bool {
+	if trouble == "" && pulse.Trouble == "" {
+		return false
+	}
+	if pulse.Trouble == "" {
+		pulse.TroubleSince = pulse.Tick
+	}
 	lasted := pulse.Tick.Sub(pulse.TroubleSince).Round(time.Second)
-	if trouble == "" {
-		if pulse.Trouble != "" && t.troubleIsOver(*pulse) {
-			message := fmt.Sprintf("recovered after %v from: %s", lasted, pulse.Trouble)
+	overtaken := pulse.InSession && t.Halt != nil && !t.closing() // the halt says what is wrong now
+	switch {
+	case trouble != "":
+		_, stageDue := t.dueSlot()
+		workLeft := stageDue || t.wanting != nil && *t.wanting != [2]bool{} || t.trouble(nil) != ""
+		pulse.Trouble, pulse.InSession = trouble, t.clock.Open && workLeft
+		if pulse.Tick.Sub(t.logged.trouble).Abs() >= time.Hour {
+			t.logged.trouble = pulse.Tick
+			t.Log.Error().Stringer("for", lasted).Msg(trouble)
+		}
+	case pulse.InSession && !t.clock.Open && !overtaken: // the closing bell is no recovery
+	default:
+		if message := fmt.Sprintf("recovered after %v from: %s", lasted, pulse.Trouble); !overtaken {
 			t.Log.Info().Msg(message)
 			if pulse.TroubleAnnounced {
 				t.announce(message)
 			}
-			pulse.Trouble, pulse.TroubleSince, pulse.TroubleAnnounced, t.logged.trouble = "", time.Time{}, false, time.Time{}
 		}
-		return false
-	}
-	if pulse.Trouble == "" {
-		pulse.TroubleSince, lasted = pulse.Tick, 0
-	}
-	pulse.Trouble, pulse.InSession = trouble, t.clock.Open
-	if pulse.Tick.Sub(t.logged.trouble).Abs() >= time.Hour {
-		t.logged.trouble = pulse.Tick
-		t.Log.Error().Stringer("for", lasted).Msg(trouble)
+		pulse.Trouble, pulse.TroubleSince, pulse.TroubleAnnounced, t.logged.trouble = "", time.Time{}, false, time.Time{}
+		return true
 	}
 	if lasted >= LastingTrouble && !pulse.TroubleAnnounced {
 		pulse.TroubleAnnounced = true
-		t.announce(fmt.Sprintf("failing for %v, and still trying: %s", lasted, trouble))
+		t.announce(fmt.Sprintf("failing for %v, and still trying: %s", lasted, pulse.Trouble))
 	}
 	return true
 }

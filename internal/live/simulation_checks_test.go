@@ -140,7 +140,8 @@ func (w *world) checkReplay(s journal.Snapshot) {
 	}
 	for entry, err := range w.reader.Entries(0, s.StageNumber(), false) {
 		w.Check(err)
-		w.assert(w.marketOpen(entry.Time) && entry.Slot.Equal(w.latestSlot(entry.Time)), "stage %d at %s has the slot %s", entry.Number, entry.Time, entry.Slot)
+		beforeAnySlot := entry.Number == 0 && w.latestSlot(entry.Time).IsZero()
+		w.assert(w.marketOpen(entry.Time) && (beforeAnySlot || entry.Slot.Equal(w.latestSlot(entry.Time))), "stage %d at %s has the slot %s", entry.Number, entry.Time, entry.Slot)
 		if before != nil {
 			w.assert(entry.Slot.After(before.Slot), "the slot of %s has two stages", entry.Slot)
 			stages = append(stages, backtest.Between(quote(before), quote(entry.Stage)))

@@ -18,6 +18,7 @@ type tick struct {
 	*Bot
 	journal.Snapshot
 	dryRun bool
+	byHand bool // a halt from the user takes the place of any other
 
 	clock     broker.Clock // as it was when the tick began
 	began     time.Time    // the same moment by the Timer
@@ -33,6 +34,8 @@ type tick struct {
 	canceled map[*journal.Order]bool
 	sendErr  error // the latest failure that left an order's fate unknown
 	notes    [2]note
+	wanting  *[2]bool // whether each stock still needs a trade; nil until that was planned
+	filled   [2]bool
 }
 
 func (b *Bot) newTick() *tick {
@@ -48,7 +51,9 @@ func (b *Bot) Tick(ctx context.Context) (Outcome, error) {
 		defer release()
 		bounded, cancel := context.WithTimeout(ctx, tickDeadline)
 		defer cancel()
-		err = t.run(bounded)
+		if err = t.run(bounded); errors.Is(err, journal.ErrHaltChanged) {
+			t.Snapshot, err = t.journal.Snapshot()
+		}
 	}
 	if ctx.Err() == nil && !IsRefusal(err) {
 		t.report(err)
@@ -61,7 +66,7 @@ func (t *tick) run(ctx context.Context) error {
 		return err
 	}
 	var calendarErr error
-	t.sessions, calendarErr = t.calendar.around(ctx, t.Broker, t.clock.Now)
+	t.sessions, calendarErr = t.sessionsAround(ctx, t.clock.Now)
 	if !t.started {
 		if err := t.admit(ctx); err != nil {
 			return err
@@ -126,6 +131,9 @@ func (t *tick) now() time.Time { return t.clock.Now.Add(t.Timer.Now().Sub(t.bega
 
 // commit stores a change, and only then lets the tick see it.
 func (t *tick) commit(change journal.Change) error {
+	if change.Stage != nil || change.Halt != nil && !t.byHand {
+		change.UnderHalt = new(t.haltID())
+	}
 	if !t.dryRun {
 		if err := t.journal.Commit(change); err != nil {
 			return err
@@ -160,9 +168,12 @@ func (t *tick) asset(ctx context.Context, stock int) (broker.Asset, error) {
 	return *t.assets[stock], nil
 }
 
-// dueSlot returns the latest slot, if it has no stage yet.
+// dueSlot returns the latest slot, if it has no stage yet. The first prices need not wait for one.
 func (t *tick) dueSlot() (time.Time, bool) {
 	slot, ok := t.Config.Schedule.Latest(t.clock.Now, t.sessions)
+	if !ok && t.Last == nil {
+		return t.clock.Now.Truncate(time.Minute), t.sessions != nil
+	}
 	return slot, ok && (t.Last == nil || slot.After(t.Last.Slot))
 }
 

@@ -252,3 +252,34 @@ func TestAnotherBotAccountOrConfigIsRefused(t *testing.T) {
 	wantError(r, r.Flatten(), "belongs to account")
 	wantPosts(r, "")
 }
+
+func TestAFailureJustBeforeTheCloseIsAnnouncedAndABlipIsNot(t *testing.T) {
+	r := holding(t, "")
+	r.Sim.AdvanceTo(r.Sessions[1].Close.Add(-30 * time.Second))
+	rewrite(r, "/v2/positions", func(string) string { return "" })
+	_ = failedTick(r, "bad data")
+	r.Network = nil
+	minutes(r, 9)
+	want(r, "messages after a blip", len(r.Messages), 0)
+
+	r.Sim.AdvanceTo(r.Sessions[2].Close.Add(-2 * time.Minute))
+	minutes(r, 9)
+	wantIn(r, strings.Join(r.Messages, "\n"), "failing for 5m", "no fresh price")
+}
+
+func TestOrdersThatNeverFillAreTroubleOnAMinuteSchedule(t *testing.T) {
+	r := started(t, `schedule: "* * * * *"`)
+	r.Sim.Change(func(c *simulator.Conditions) { c.Script = func(string) simulator.Script { return steps() } })
+	r.Sim.AdvanceTo(r.Sessions[1].Open)
+	for range 15 {
+		r.Wait(time.Minute)
+		r.Price(125, 100)
+		r.Tick()
+	}
+	wantIn(r, strings.Join(r.Messages, "\n"), "no order in A has filled")
+}
+
+func TestARareScheduleStartsAtOnceAndKnowsItsNextStage(t *testing.T) {
+	r := rig.New(t, rig.Simple+`schedule: "0 10 1 5 *"`)
+	wantIn(r, r.Day(100, 100).String(), "Took the first prices", "Next stage: Fri 2026-05-01 10:00 EDT")
+}

@@ -123,17 +123,6 @@ func row(cells []string) table.Row {
 	return r
 }
 
-// Wrap breaks prose into lines that fit a terminal, and keeps its own line breaks.
-func Wrap(prose string) string {
-	var lines []string
-	for written := range strings.SplitSeq(prose, "\n") {
-		for line := range strings.SplitSeq(text.WrapSoft(written, 100), "\n") {
-			lines = append(lines, strings.TrimRight(line, " "))
-		}
-	}
-	return strings.Join(lines, "\n")
-}
-
 // Plural returns a count with its noun, such as "1 stage" or "1,200 stages".
 func Plural(n int, noun string) string {
 	if n == 1 {

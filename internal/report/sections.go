@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -19,16 +20,11 @@ type Section struct {
 func Text(sections ...Section) string {
 	var parts []string
 	for _, section := range sections {
-		var blocks []string
-		for _, paragraph := range section.Intro {
-			blocks = append(blocks, Wrap(paragraph))
-		}
+		blocks := slices.Clone(section.Intro)
 		if len(section.Table.Rows) > 0 {
 			blocks = append(blocks, section.Table.String())
 		}
-		for _, paragraph := range section.Prose {
-			blocks = append(blocks, Wrap(paragraph))
-		}
+		blocks = append(blocks, section.Prose...)
 		if section.Code != "" {
 			blocks = append(blocks, strings.TrimSpace(section.Code))
 		}

@@ -32,6 +32,7 @@ type Status struct {
 	Warnings   []string      `json:"warnings"`
 
 	silence time.Duration // since the last tick
+	closing bool          // the halt is to close positions, and some are left
 }
 
 // Position is one stock's shares against its target.
@@ -56,6 +57,8 @@ func Health(s journal.Snapshot, now time.Time) error {
 		return errors.New("halted: " + s.Halt.Reason)
 	case overdue(pulse, now):
 		return fmt.Errorf("the stage of %s is overdue. %s", live.Stamp(pulse.Due), report.Sentence(pulse.Trouble))
+	case !pulse.Tick.IsZero() && now.Sub(pulse.Tick).Abs() > overdueAfter:
+		return errors.New("there has been no tick since " + live.Stamp(pulse.Tick))
 	case pulse.Trouble != "" && now.Sub(pulse.TroubleSince) >= live.LastingTrouble:
 		return fmt.Errorf("failing since %s: %s", live.Stamp(pulse.TroubleSince), pulse.Trouble)
 	}
@@ -66,7 +69,7 @@ func describe(s journal.Snapshot, symbols [2]string, standings report.Standings,
 	status := Status{
 		Standings: standings, Symbols: symbols, Running: running, Equity: report.Optional(nil),
 		LastTick: optional(s.Pulse.Tick), OpenOrders: []live.Order{}, Warnings: append([]string{}, s.Pulse.Notes...),
-		silence: now.Sub(s.Pulse.Tick),
+		silence: now.Sub(s.Pulse.Tick).Abs(),
 	}
 	if s.Halt != nil {
 		status.Halted, status.HaltKind = &s.Halt.Reason, &s.Halt.Kind
@@ -87,6 +90,7 @@ func describe(s journal.Snapshot, symbols [2]string, standings report.Standings,
 				position.Target = s.Last.Stocks[stock].Shares
 			}
 		}
+		status.closing = status.closing || s.Halt != nil && s.Halt.Closes && !position.Held.IsZero()
 		status.Positions = append(status.Positions, position)
 	}
 	if s.Last != nil {
@@ -109,23 +113,30 @@ func optional(t time.Time) *time.Time {
 
 // Headline returns the bot's state in a word or two, and a sentence on it.
 func (s Status) Headline() (state, detail string) {
-	tick := "It has not ticked yet."
+	state, detail = "Running", "It has not ticked yet."
 	if s.LastTick != nil {
-		tick = "Its last tick was on " + live.Stamp(*s.LastTick) + "."
+		detail = "Its last tick was on " + live.Stamp(*s.LastTick) + "."
 	}
 	switch {
-	case s.Halted != nil && !s.Running:
-		return "Halted", report.Sentence(*s.Halted) + " No bot is running."
 	case s.Halted != nil:
-		return "Halted", report.Sentence(*s.Halted)
+		state, detail = "Halted", report.Sentence(*s.Halted)
+		if s.closing {
+			detail += " The account is not flat yet: a running bot closes the rest while the market is open, and so does `bot flatten`."
+		}
+		if !s.Running {
+			detail += " No bot is running."
+		}
 	case !s.Running:
-		return "Not running", tick + " Start it with `bot run`."
+		state, detail = "Not running", detail+" Start it with `bot run`."
 	case s.Trouble != nil:
-		return "Failing", "Still trying, " + strings.TrimSuffix(*s.Trouble, ".") + "."
+		state = "Failing"
 	case s.LastTick != nil && s.silence > overdueAfter:
-		return "Stalled", tick
+		state = "Stalled"
 	}
-	return "Running", tick
+	if s.Trouble != nil {
+		detail += " " + report.Sentence("it has been failing "+*s.Trouble)
+	}
+	return state, detail
 }
 
 // Schedule says when the last stage was and when the next will be.
@@ -168,6 +179,6 @@ func (s Status) BooksSection() report.Section {
 func (s Status) String() string {
 	state, detail := s.Headline()
 	last, next := s.Schedule()
-	head := fmt.Sprintf("%s\nLast stage: %s\nNext stage: %s", report.Wrap(strings.ToUpper(state)+". "+detail), last, next)
+	head := fmt.Sprintf("%s\nLast stage: %s\nNext stage: %s", strings.ToUpper(state)+". "+detail, last, next)
 	return report.Text(report.Section{Title: head}, s.PositionsSection(), s.BooksSection())
 }

@@ -29,6 +29,7 @@ type Options struct {
 	Pulse             func() journal.Pulse // the bot's own, which a full disk cannot hide
 	Now               func() time.Time
 	Notice            string
+	FinalStage        int // of a demo, or 0
 }
 
 // Server is a running server.
@@ -148,6 +149,9 @@ func (s *Server) render(ctx context.Context) (html []byte, version string, err e
 	}
 	dashboard := page.Dashboard(view)
 	dashboard.Notice = s.options.Notice
+	if final := s.options.FinalStage; final > 0 && view.Status.Stages == final {
+		dashboard.State.Word, dashboard.State.Detail, dashboard.State.NextStage = "Finished", "The demo has played all of its prices.", "none"
+	}
 	var buffer bytes.Buffer
 	if err := dashboard.Write(&buffer); err != nil {
 		return nil, "", err

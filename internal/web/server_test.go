@@ -60,6 +60,8 @@ func TestHealthFailsWhenOverdueOrHalted(t *testing.T) {
 	r.Day(125, 100)
 	wantReply(r, s.URL+"/metrics", 200, "ccsls_stages 1\n", "ccsls_halted 0\n", `ccsls_position_shares{symbol="A"} 40`, `ccsls_book_value_dollars{book="=1+1"} 10000`)
 	r.NextSlot()
+	wantReply(r, s.URL+"/healthz", 503, "no tick since")
+	_, _ = r.TryTick() // there is no fresh price
 	wantReply(r, s.URL+"/healthz", 200, "ok")
 	r.Wait(4 * time.Minute)
 	wantReply(r, s.URL+"/healthz", 503, "overdue")
