@@ -2,6 +2,7 @@ package compare
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -15,6 +16,9 @@ import (
 // place of the journal's own. If csv is not nil, every stage is written to it.
 func Read(ctx context.Context, c *config.Config, replay bool, csv io.Writer) (*Ledger, error) {
 	j, err := journal.Open(c.State, journal.Options{ReadOnly: true})
+	if errors.Is(err, journal.ErrAbsent) {
+		err = fmt.Errorf("%w, and --state names one elsewhere", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -86,8 +86,8 @@ func (r *Result) problem() Problem {
 	return Problem{Models: r.Model.Range, Target: r.Target, Stages: r.Stages, MaxI0: r.MaxI0, MaxK: r.MaxK}
 }
 
-// Intro says what was solved. The model has its own prose.
-func (r *Result) Intro() string {
+// intro says what was solved. The model has its own prose.
+func (r *Result) intro() string {
 	intro := fmt.Sprintf("The least risk for an expected gain of %s on capital after %s, with i0 up to %v and k up to %v.",
 		simulate.Gain(r.Target), report.Plural(r.Stages, "stage"), r.MaxI0, r.MaxK)
 	if r.Minimax {
@@ -118,8 +118,8 @@ func (r *Result) Verdict() string {
 	}
 }
 
-// SimulationIntro says how the winners were simulated, given that they were.
-func (r *Result) SimulationIntro() string {
+// simulationIntro says how the winners were simulated, given that they were.
+func (r *Result) simulationIntro() string {
 	s, where := r.Simulation, ""
 	if r.Minimax {
 		where = ", at the middle of the ranges"
@@ -127,8 +127,8 @@ func (r *Result) SimulationIntro() string {
 	return fmt.Sprintf("With leverage capped at %v and no costs, on %s of geometric Brownian motion (seed %d)%s:", s.MaxLeverage, report.Plural(s.Paths, "path"), s.Seed, where)
 }
 
-// Notes are the paragraphs that follow the simulation's table, given that there is one.
-func (r *Result) Notes() []string {
+// notes are the paragraphs that follow the simulation's table, given that there is one.
+func (r *Result) notes() []string {
 	var notes []string
 	for _, b := range r.Simulation.Books {
 		const standardErrors = 3
@@ -141,9 +141,9 @@ func (r *Result) Notes() []string {
 
 // Sections returns all that a reader is told.
 func (r *Result) Sections() []report.Section {
-	sections := []report.Section{r.Model.Section(), {Title: "The winners", Intro: []string{r.Intro()}, Table: r.Table(), Prose: []string{r.Verdict()}}}
+	sections := []report.Section{r.Model.Section(), {Title: "The winners", Intro: []string{r.intro()}, Table: r.Table(), Prose: []string{r.Verdict()}}}
 	if r.Simulation != nil {
-		sections = append(sections, report.Section{Title: "Under the cap", Intro: []string{r.SimulationIntro()}, Table: r.Simulation.SimulatedTable(), Prose: r.Notes()})
+		sections = append(sections, report.Section{Title: "Under the cap", Intro: []string{r.simulationIntro()}, Table: r.Simulation.SimulatedTable(), Prose: r.notes()})
 	}
 	return append(sections, report.Section{Title: "For a config:", Code: r.YAML})
 }

@@ -64,16 +64,19 @@ func FromPrices(pair *prices.Pair) (Choice, error) {
 	return c, nil
 }
 
-// Prose says in paragraphs what the model is.
-func (c Choice) Prose() []string {
+// Section says what the model is.
+func (c Choice) Section() report.Section {
+	s := report.Section{Title: "The model"}
 	switch c.Origin {
 	case originOrdinary:
-		return []string{"No model was given, so this is one of ordinary daily returns: 10% a year, with 20% volatility.\n" +
+		s.Prose = []string{"No model was given, so this is one of ordinary daily returns: 10% a year, with 20% volatility.\n" +
 			"Give your own with --from, or in place of these flags:\n" + c.Range.String()}
 	case originFlags:
-		return []string{"The model, per stage:\n" + c.Range.String()}
+		s.Prose = []string{"Per stage: " + c.Range.String()}
+	default:
+		s.Intro, s.Table, s.Prose = []string{strings.Join(c.summary, "\n")}, c.estimates(), []string{c.signVerdict()}
 	}
-	return []string{strings.Join(c.summary, "\n"), c.signVerdict()}
+	return s
 }
 
 func (c Choice) signVerdict() string {
@@ -94,12 +97,8 @@ func (c Choice) signVerdict() string {
 	return verdict + ", over these dates: drifts need not last."
 }
 
-// Table returns the estimates with their standard errors. It has no rows unless they are from prices.
-func (c Choice) Table() report.Table {
+func (c Choice) estimates() report.Table {
 	e := c.Estimate
-	if e == nil {
-		return report.Table{}
-	}
 	t := report.Table{Header: []string{"Per stage", "Estimate", "Standard error"}}
 	add := func(label string, estimate, standardError float64) {
 		t.Rows = append(t.Rows, []string{label, Significant(estimate, 4), Significant(standardError, 2)})
@@ -112,14 +111,6 @@ func (c Choice) Table() report.Table {
 	}
 	add("Correlation", c.Correlation, e.CorrelationError)
 	return t
-}
-
-// Section says what the model is.
-func (c Choice) Section() report.Section {
-	if c.Estimate == nil {
-		return report.Section{Title: "The model", Prose: c.Prose()}
-	}
-	return report.Section{Title: "The model", Intro: c.summary, Table: c.Table(), Prose: []string{c.signVerdict()}}
 }
 
 // Significant formats x with at least the given digits, since a figure per stage may be tiny.

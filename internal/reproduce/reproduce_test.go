@@ -57,7 +57,7 @@ func TestAgreement(t *testing.T) {
 	r := &Result{Paths: DefaultPaths}
 	r.add("cc-sls", "near", "1.86", estimate{value: 1.869, spread: 2})
 	r.add("cc-sls", "far", "1.86", estimate{value: 1.870, spread: 2})
-	if want := "1 of 2 figures reproduce. These do not: cc-sls far is 1.870, not 1.86."; r.Notes()[0] != want || r.Table().Rows[1][4] != "NO" {
+	if want := "1 of 2 figures reproduce. These do not: cc-sls far is 1.870, not 1.86."; r.notes()[0] != want || r.Table().Rows[1][4] != "NO" {
 		t.Errorf("got\n%v", r)
 	}
 }

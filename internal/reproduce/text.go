@@ -8,8 +8,8 @@ import (
 	"github.com/ccsls/ccsls/internal/report"
 )
 
-// Intro says what was recomputed.
-func (r *Result) Intro() string {
+// intro says what was recomputed.
+func (r *Result) intro() string {
 	return fmt.Sprintf(`The example of Deshpande, Gubner and Barmish, "On Simultaneous Long-Short Stock Trading Controllers with Cross-Coupling": `+
 		"the least risk for an expected gain of %d times the capital in %d stages. The optimal designs are searched for afresh. "+
 		"The other figures are of the published designs, on %s (seed %d) where the paper has a million. Saturated means with leverage capped at %d.",
@@ -35,8 +35,8 @@ func (r *Result) Table() report.Table {
 func (f Figure) label() string      { return f.Subject + ": " + f.Name }
 func (f Figure) recomputed() string { return report.Fixed(f.Recomputed, f.decimals+1) }
 
-// Notes are the paragraphs that follow the table.
-func (r *Result) Notes() []string {
+// notes are the paragraphs that follow the table.
+func (r *Result) notes() []string {
 	var differing []string
 	for _, f := range r.Figures {
 		if !f.Agrees {
@@ -55,7 +55,7 @@ func (r *Result) Notes() []string {
 
 // Sections returns all that a reader is told.
 func (r *Result) Sections() []report.Section {
-	return []report.Section{{Title: "The paper's figures and ours", Intro: []string{r.Intro()}, Table: r.Table(), Prose: r.Notes()}}
+	return []report.Section{{Title: "The paper's figures and ours", Intro: []string{r.intro()}, Table: r.Table(), Prose: r.notes()}}
 }
 
 func (r *Result) String() string { return report.Text(r.Sections()...) }

@@ -18,8 +18,8 @@ func Gain[F ~float64](x F) string {
 	return report.Percent(x)
 }
 
-// Intro says what was simulated. The model has its own prose.
-func (r *Result) Intro() string {
+// intro says what was simulated. The model has its own prose.
+func (r *Result) intro() string {
 	source := "geometric Brownian motion"
 	if r.Block > 0 {
 		source = "the history, resampled in blocks of " + report.Count(r.Block)
@@ -88,8 +88,8 @@ func (r *Result) exactIgnores() []string {
 	return slices.MaxFunc(r.Books, func(a, b Book) int { return len(a.ExactIgnores) - len(b.ExactIgnores) }).ExactIgnores
 }
 
-// Notes are the paragraphs that follow the table.
-func (r *Result) Notes() []string {
+// notes are the paragraphs that follow the table.
+func (r *Result) notes() []string {
 	var notes, opposed []string
 	if ignored := r.exactIgnores(); len(ignored) > 0 {
 		notes = append(notes, "* The exact moments leave out "+list(ignored)+", which this run has, so the two need not agree.")
@@ -127,7 +127,7 @@ func list(items []string) string {
 
 // Sections returns all that a reader is told.
 func (r *Result) Sections() []report.Section {
-	return []report.Section{r.Model.Section(), {Title: "The books", Intro: []string{r.Intro()}, Table: r.Table(), Prose: r.Notes()}}
+	return []report.Section{r.Model.Section(), {Title: "The books", Intro: []string{r.intro()}, Table: r.Table(), Prose: r.notes()}}
 }
 
 func (r *Result) String() string { return report.Text(r.Sections()...) }
