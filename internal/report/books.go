@@ -77,6 +77,8 @@ func newBook(r backtest.Result) Book {
 	}
 }
 
+const annualReturn = "Annual return"
+
 var bookRows = []struct {
 	label string
 	brief bool
@@ -85,7 +87,7 @@ var bookRows = []struct {
 	{"Value", true, func(b Book) string { return Dollars(b.Value) }},
 	{"Gain", true, func(b Book) string { return Dollars(b.Gain) }},
 	{"Gain on capital", true, func(b Book) string { return Percent(b.Gain / b.Capital) }},
-	{"Annual return", false, func(b Book) string { return Percent(b.AnnualReturn) }},
+	{annualReturn, false, func(b Book) string { return Percent(b.AnnualReturn) }},
 	{"Volatility", false, func(b Book) string { return Percent(b.Volatility) }},
 	{"Sharpe", true, func(b Book) string { return Fixed(b.Sharpe, 2) }},
 	{"Max drawdown", true, func(b Book) string { return Percent(b.MaxDrawdown) }},
@@ -113,7 +115,9 @@ func (s Standings) table(brief bool) Table {
 		t.Header = append(t.Header, book.Name)
 	}
 	for _, figure := range bookRows {
-		if brief && !figure.brief {
+		// A few days' gain, compounded to a year, is an absurd number.
+		underAMonth := Number(s.Stages) < s.StagesPerYear/12
+		if brief && !figure.brief || figure.label == annualReturn && underAMonth {
 			continue
 		}
 		cells := []string{figure.label}
