@@ -9,28 +9,39 @@ import (
 	"github.com/rs/zerolog"
 )
 
-const longestSilence = 75 * time.Second
-
 // Run ticks at once and then every minute, until ctx ends or the bot refuses to go on. Slots are
 // whole minutes, so these ticks serve the schedule and also heal whatever an earlier one missed.
 func (b *Bot) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	logger := cronLogger{b.Log}
+	b.Log.Info().Strs("symbols", b.Config.Symbols[:]).Stringer("schedule", b.Config.Schedule).Str("journal", b.Config.State).Msg("started")
+	repeat(ctx, brokerMinutes{b}, cronLogger{b.Log}, func() {
+		if _, err := b.Tick(ctx); IsRefusal(err) {
+			stop(err)
+		}
+	})
+	if err := context.Cause(ctx); IsRefusal(err) {
+		return err
+	}
+	b.Log.Info().Msg("stopped; positions stay open, and the next start carries on from here")
+	return nil
+}
+
+const longestSilence = 75 * time.Second
+
+// repeat runs work at once and then on schedule, one run at a time, until ctx ends.
+func repeat(ctx context.Context, schedule cron.Schedule, logger cron.Logger, work func()) {
 	// Cron waits for a time on the wall clock, and so would wait for hours if that were set back.
 	watchdog := time.NewTimer(longestSilence)
 	defer watchdog.Stop()
 	// Skip must be outermost: a panic that passed through it would stop every later run.
 	job := cron.NewChain(cron.SkipIfStillRunning(logger), cron.Recover(logger)).Then(cron.FuncJob(func() {
 		watchdog.Reset(longestSilence)
-		if _, err := b.Tick(ctx); IsRefusal(err) {
-			stop(err)
-		}
+		work()
 	}))
-	b.Log.Info().Strs("symbols", b.Config.Symbols[:]).Stringer("schedule", b.Config.Schedule).Str("journal", b.Config.State).Msg("started")
 	job.Run()
 	runner := cron.New(cron.WithLogger(logger))
-	runner.Schedule(brokerMinutes{b}, job)
+	runner.Schedule(schedule, job)
 	runner.Start()
 	for ctx.Err() == nil {
 		select {
@@ -41,11 +52,6 @@ func (b *Bot) Run(ctx context.Context) error {
 		}
 	}
 	<-runner.Stop().Done()
-	if err := context.Cause(ctx); IsRefusal(err) {
-		return err
-	}
-	b.Log.Info().Msg("stopped; positions stay open, and the next start carries on from here")
-	return nil
 }
 
 // brokerMinutes fires just after each minute of the broker's clock, however wrong the machine's is.
