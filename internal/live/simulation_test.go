@@ -35,6 +35,9 @@ const (
 )
 
 func TestSimulation(t *testing.T) {
+	if testing.Short() {
+		*seedCount = 1
+	}
 	var mu sync.Mutex
 	totals := map[string]int{}
 	t.Cleanup(func() {
@@ -64,6 +67,9 @@ func TestSimulation(t *testing.T) {
 }
 
 func TestTheSimulationIsDeterministic(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it runs the simulation twice")
+	}
 	t.Parallel()
 	history := func() string {
 		w := newWorld(t, 3)
