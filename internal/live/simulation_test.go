@@ -184,7 +184,14 @@ func (w *world) run() {
 		}
 	}
 	w.advanceTo(w.Sessions[faultyDays+calmDays].Open.Add(time.Minute))
+	wasHalted := w.snapshot().Halt != nil
 	w.tick()
+	// Resumed today, the bot trades to targets that were sized at yesterday's prices. If the
+	// account can no longer carry those, the next stage's must be reached.
+	if wasHalted && strings.Contains(fmt.Sprint(w.snapshot().Pulse.Notes), "insufficient buying power") {
+		w.advanceTo(w.slots[slices.IndexFunc(w.slots, w.Sim.Now().Before)].Add(2 * time.Second))
+		w.tick()
+	}
 	w.checkTheEnd()
 }
 
