@@ -177,22 +177,26 @@ func (w *world) run() {
 		}
 		slices.SortFunc(moments, time.Time.Compare)
 		for _, moment := range moments {
-			w.advanceTo(moment)
-			for follow := 0; !w.tick() && follow < 4; follow++ {
-				w.advanceTo(w.Sim.Now().Add(time.Minute))
-			}
+			w.tickFrom(moment)
 		}
 	}
-	w.advanceTo(w.Sessions[faultyDays+calmDays].Open.Add(time.Minute))
-	wasHalted := w.snapshot().Halt != nil
-	w.tick()
-	// Resumed today, the bot trades to targets that were sized at yesterday's prices. If the
-	// account can no longer carry those, the next stage's must be reached.
-	if wasHalted && strings.Contains(fmt.Sprint(w.snapshot().Pulse.Notes), "insufficient buying power") {
-		w.advanceTo(w.slots[slices.IndexFunc(w.slots, w.Sim.Now().Before)].Add(2 * time.Second))
-		w.tick()
+	w.tickFrom(w.Sessions[faultyDays+calmDays].Open.Add(time.Minute))
+	// Resumed after a halt has closed its positions, the bot trades to targets that were sized at
+	// yesterday's prices. If the account can no longer carry those, the next stage's must be reached.
+	s := w.snapshot()
+	closedByHalt := slices.ContainsFunc(s.Orders, func(o *journal.Order) bool { return o.Halt != 0 })
+	if closedByHalt && strings.Contains(fmt.Sprint(s.Pulse.Notes), "insufficient buying power") {
+		w.tickFrom(w.slots[slices.IndexFunc(w.slots, w.Sim.Now().Before)].Add(2 * time.Second))
 	}
 	w.checkTheEnd()
+}
+
+// tickFrom ticks at a moment, and for a few more minutes while there is work left.
+func (w *world) tickFrom(moment time.Time) {
+	w.advanceTo(moment)
+	for follow := 0; !w.tick() && follow < 4; follow++ {
+		w.advanceTo(w.Sim.Now().Add(time.Minute))
+	}
 }
 
 // tick moves the prices, lets the user act, and ticks. It reports whether all is settled.
