@@ -40,7 +40,7 @@ func Run(ctx context.Context, c *config.Config) (Result, error) {
 		return Result{}, err
 	}
 	c = j.Identity.Config(*c)
-	r, meter := Result{Stages: max(snapshot.StageNumber(), 0), Mismatches: []string{}}, NewMeter(c)
+	r, meter := Result{Stages: snapshot.Stages(), Mismatches: []string{}}, NewMeter(c)
 	var replayed *journal.Stage
 	books := make([]risk.State, len(c.Books))
 	for entry, err := range j.Entries(0, snapshot.StageNumber(), true) {

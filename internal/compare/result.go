@@ -99,7 +99,7 @@ func (r Result) BooksSection() report.Section {
 	if r.Replay {
 		s.Title = "What if: other books, replayed over the recorded returns"
 	}
-	if r.Stages > 0 && report.Number(r.Stages) < r.StagesPerYear/2 {
+	if r.Stages > 0 && r.UnderHalfAYear() {
 		s.Prose = []string{"With under half a year of stages, the annual figures say little."}
 	}
 	return s

@@ -51,7 +51,7 @@ func (r *Result) Outcome() string {
 
 func (r *Result) standings() report.Section {
 	outcome := r.Outcome()
-	if report.Number(r.Stages) < r.StagesPerYear/2 {
+	if r.UnderHalfAYear() {
 		outcome += " The history is under half a year long, so the annual figures say little."
 	}
 	if r.Rolling == nil && r.WalkForward == nil {

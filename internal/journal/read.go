@@ -25,6 +25,9 @@ func (s Snapshot) StageNumber() int {
 	return s.Last.Number
 }
 
+// Stages returns how many returns the books have taken: stage 0 has none.
+func (s Snapshot) Stages() int { return max(s.StageNumber(), 0) }
+
 const haltInForce = "FROM halts WHERE id = (SELECT max(id) FROM halts) AND resumed = 0"
 
 // Snapshot reads the journal as it stands at one moment.

@@ -132,7 +132,7 @@ func (t *tick) checkJournal(ctx context.Context) (string, error) {
 	if t.Halt != nil {
 		return "", errors.New("the bot is halted: " + t.Halt.Reason)
 	}
-	return fmt.Sprintf("%s fits the config, with %s", t.Config.State, report.Plural(max(t.StageNumber(), 0), "stage")), nil
+	return fmt.Sprintf("%s fits the config, with %s", t.Config.State, report.Plural(t.Stages(), "stage")), nil
 }
 
 // checkData reads prices as a stage would: now, or at the last close if the market is closed.

@@ -77,6 +77,11 @@ func newBook(r backtest.Result) Book {
 	}
 }
 
+// UnderHalfAYear reports whether the stages are too few for annual figures to say much.
+func (s Standings) UnderHalfAYear() bool { return Number(s.Stages) < s.StagesPerYear/2 }
+
+func (s Standings) underAMonth() bool { return Number(s.Stages) < s.StagesPerYear/12 }
+
 const annualReturn = "Annual return"
 
 var bookRows = []struct {
@@ -116,8 +121,7 @@ func (s Standings) table(brief bool) Table {
 	}
 	for _, figure := range bookRows {
 		// A few days' gain, compounded to a year, is an absurd number.
-		underAMonth := Number(s.Stages) < s.StagesPerYear/12
-		if brief && !figure.brief || figure.label == annualReturn && underAMonth {
+		if brief && !figure.brief || figure.label == annualReturn && s.underAMonth() {
 			continue
 		}
 		cells := []string{figure.label}

@@ -45,7 +45,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	flag("failing", "1 if the latest tick met trouble.", s.Pulse.Trouble != "")
 	moment("last_tick", "When the bot last ticked.", s.Pulse.Tick)
 	moment("next_stage", "When the next stage can be taken.", s.Pulse.Next)
-	gauge("stages", "Returns applied to the books.", float64(max(s.StageNumber(), 0)), nil)
+	gauge("stages", "Returns applied to the books.", float64(s.Stages()), nil)
 	if s.Last == nil {
 		return
 	}
