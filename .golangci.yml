@@ -55,8 +55,8 @@ linters:
           list-mode: lax
           files: ["!$test"]
           deny:
-            - {pkg: github.com/ccsls/ccsls/internal/reference, desc: it is for tests}
-            - {pkg: github.com/ccsls/ccsls/internal/rig, desc: it is for tests}
+            - {pkg: github.com/ccsls/ccsls/internal/testkit/reference, desc: it is for tests}
+            - {pkg: github.com/ccsls/ccsls/internal/testkit/rig, desc: it is for tests}
   exclusions:
     presets: [std-error-handling]
 

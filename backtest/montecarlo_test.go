@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
-	"github.com/ccsls/ccsls/internal/reference"
+	"github.com/ccsls/ccsls/internal/testkit/reference"
 	"github.com/ccsls/ccsls/risk"
 	"github.com/ccsls/ccsls/strategy"
 )

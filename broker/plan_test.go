@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/ccsls/ccsls/broker"
-	"github.com/ccsls/ccsls/internal/reference"
+	"github.com/ccsls/ccsls/internal/testkit/reference"
 )
 
 var anything = broker.Asset{Tradable: true, Borrowable: true, Fractional: true}

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/ccsls/ccsls/internal/reference"
+	"github.com/ccsls/ccsls/internal/testkit/reference"
 	"github.com/ccsls/ccsls/risk"
 	"github.com/ccsls/ccsls/strategy"
 )

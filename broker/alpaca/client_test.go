@@ -12,8 +12,8 @@ import (
 
 	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/broker/alpaca"
-	"github.com/ccsls/ccsls/internal/rig"
-	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 )
 
 // open returns a rig with an open market, a position in A, and the order "one". It dials nothing.
@@ -63,7 +63,7 @@ func TestTheEnvironmentAndRedirectsLeadNowhere(t *testing.T) {
 	r.Network = func(request *http.Request) (*http.Response, error) {
 		requests++
 		_, bounded := request.Context().Deadline()
-		if request.URL.Host != "127.0.0.1" || request.Header.Get("Authorization") != "" || request.Header.Get("APCA-API-KEY-ID") != simulator.KeyID || !bounded {
+		if request.URL.Host != "127.0.0.1" || request.Header.Get("Authorization") != "" || request.Header.Get("APCA-API-KEY-ID") != fakealpaca.KeyID || !bounded {
 			t.Errorf("a request to %s with %v; deadline %v", request.URL, request.Header, bounded)
 		}
 		reply := rig.Reply(http.StatusTemporaryRedirect, "")
@@ -156,11 +156,11 @@ func TestAnswersAreToldApartAndHoldNoKey(t *testing.T) {
 		{403, `{"message":"forbidden."}`, broker.ErrKeys},
 		{403, `<html>Forbidden</html>`, broker.ErrKeys},
 		{403, `{"code":40310000,"message":"insufficient buying power"}`, broker.ErrRefused},
-		{422, `{"message":"bad key ` + simulator.SecretKey + `\u001b[2J"}`, broker.ErrRefused},
+		{422, `{"message":"bad key ` + fakealpaca.SecretKey + `\u001b[2J"}`, broker.ErrRefused},
 	} {
 		r.Network = func(*http.Request) (*http.Response, error) { return rig.Reply(c.status, c.body), nil }
 		_, err := client.Place(t.Context(), "two", "A", decimal.NewFromInt(1))
-		if !errors.Is(err, c.want) || strings.Contains(err.Error(), simulator.SecretKey) || strings.Contains(err.Error(), "\x1b") {
+		if !errors.Is(err, c.want) || strings.Contains(err.Error(), fakealpaca.SecretKey) || strings.Contains(err.Error(), "\x1b") {
 			t.Errorf("%s gave %q", c.body, err)
 		}
 	}

@@ -19,9 +19,9 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/ccsls/ccsls/broker"
-	"github.com/ccsls/ccsls/internal/reference"
-	"github.com/ccsls/ccsls/internal/rig"
-	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/testkit/reference"
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 )
 
 // The only ways in which our traffic departs from the specs. Each must occur, so none goes stale.
@@ -123,18 +123,18 @@ func TestEveryRequestAndReplyFitsAlpacasSpecs(t *testing.T) {
 	}
 
 	// The bot's own life: long, short, a part fill, a cancel, both kinds of split, and paging.
-	c.Sim.Change(func(c *simulator.Conditions) { c.PageSize = 1 })
+	c.Sim.Change(func(c *fakealpaca.Conditions) { c.PageSize = 1 })
 	c.Sim.AddSplit("A", c.Sessions[5].Open, 2)
 	c.Sim.AddSplit("B", c.Sessions[5].Open, 0.5)
 	c.Day(100, 100)
 	c.Day(123, 80)
-	c.Sim.Change(func(c *simulator.Conditions) {
-		c.Script = func(string) simulator.Script {
-			return simulator.Script{Steps: []simulator.Step{{Status: "partially_filled", Filled: 0.5}}}
+	c.Sim.Change(func(c *fakealpaca.Conditions) {
+		c.Script = func(string) fakealpaca.Script {
+			return fakealpaca.Script{Steps: []fakealpaca.Step{{Status: "partially_filled", Filled: 0.5}}}
 		}
 	})
 	c.Day(140, 70)
-	c.Sim.Change(func(c *simulator.Conditions) { c.Script = nil })
+	c.Sim.Change(func(c *fakealpaca.Conditions) { c.Script = nil })
 	c.Check(c.Flatten())
 
 	ctx, client, now := t.Context(), c.Client(), c.Sim.Now()

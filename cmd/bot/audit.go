@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/audit"
-	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
 func (a *app) auditCommand() *cobra.Command {
@@ -22,7 +22,7 @@ itemise why the account's gain differs from the books'. It needs no keys.`,
 			if err != nil {
 				return err
 			}
-			result, err := audit.Run(cmd.Context(), cfg)
+			result, err := ledger.RunAudit(cmd.Context(), cfg)
 			if err != nil {
 				return err
 			}

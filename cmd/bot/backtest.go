@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/compare"
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/design"
-	"github.com/ccsls/ccsls/internal/history"
+	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/page"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/research/design"
+	"github.com/ccsls/ccsls/internal/research/history"
 )
 
 type backtestFlags struct {
@@ -118,7 +118,7 @@ func (a *app) backtest(cmd *cobra.Command, paths []string, f backtestFlags) erro
 
 	f.options.Progress = a.stderr
 	var result *history.Result
-	var curves compare.Curves
+	var curves books.Curves
 	err = withFile(f.out, func(csv io.Writer) (err error) {
 		if csv != nil {
 			f.options.Observers = append(f.options.Observers, history.StageWriter(csv, pair))
@@ -132,5 +132,5 @@ func (a *app) backtest(cmd *cobra.Command, paths []string, f backtestFlags) erro
 	if err != nil {
 		return err
 	}
-	return a.showAndReport(result, f.report, func() (page.Page, error) { return page.Backtest(cfg, result, &curves), nil })
+	return a.showAndReport(result, f.report, func() (page.Page, error) { return history.Page(cfg, result, &curves), nil })
 }

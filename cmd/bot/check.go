@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccsls/ccsls/broker"
-	"github.com/ccsls/ccsls/internal/live"
+	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 func (a *app) checkCommand() *cobra.Command {

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/compare"
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/page"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
 func (a *app) compareCommand() *cobra.Command {
@@ -35,16 +35,16 @@ however often you ask. It reads only the journal, so it needs no keys and change
 			if err := checkOutputs(cfg, nil, out, html); err != nil {
 				return err
 			}
-			var ledger *compare.Ledger
+			var read *ledger.Ledger
 			if err := withFile(out, func(csv io.Writer) (err error) {
-				ledger, err = compare.Read(cmd.Context(), cfg, replay, csv)
+				read, err = ledger.Read(cmd.Context(), cfg, replay, csv)
 				return err
 			}); err != nil {
 				return err
 			}
-			result := ledger.Result()
+			result := read.Result()
 			a.warn(result.Warnings...)
-			return a.showAndReport(result, html, func() (page.Page, error) { return page.Comparison(ledger, result), nil })
+			return a.showAndReport(result, html, func() (page.Page, error) { return ledger.Comparison(read, result), nil })
 		},
 	}
 	flags := cmd.Flags()

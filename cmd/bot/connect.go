@@ -9,10 +9,10 @@ import (
 
 	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/broker/alpaca"
-	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/live"
-	"github.com/ccsls/ccsls/internal/report"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 var unquote = strings.NewReplacer(`","`, "; ", `,"`, ", ", `":`, " ", `"`, "")

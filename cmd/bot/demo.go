@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/demo"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/report"
-	"github.com/ccsls/ccsls/internal/web"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/demo"
+	"github.com/ccsls/ccsls/internal/trading/web"
 )
 
 type demoFlags struct {

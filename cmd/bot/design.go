@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/design"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/page"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/research/design"
 )
 
 func (a *app) designCommand() *cobra.Command {
@@ -76,7 +76,7 @@ target for every model in the ranges, with the least risk in the worst of them.`
 		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
-		draw := func() (page.Page, error) { return page.Design(cmd.Context(), cfg, result) }
+		draw := func() (page.Page, error) { return design.Page(cmd.Context(), cfg, result) }
 		if err := a.showAndReport(result, html, draw); err != nil || out == "" {
 			return err
 		}

@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ccsls/ccsls/backtest"
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/model"
-	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 )
 
 const projectRoot = "../.."
@@ -46,13 +46,13 @@ func blocks(page, language string) (found []string) {
 // priceFilesForDocs returns made-up KO.csv and PEP.csv, from 2013 on, as part of a script.
 func priceFilesForDocs() string {
 	const days = 900
-	ordinary, _ := model.Ordinary()
+	ordinary, _ := books.Ordinary()
 	stages := must(backtest.GBM(ordinary, days, 3))
 	var files strings.Builder
 	for stock, name := range []string{"KO", "PEP"} {
 		fmt.Fprintf(&files, "-- %s.csv --\nDate,Adj Close\n", name)
 		price := 50.0
-		for day, session := range simulator.Weekdays(time.Date(2013, 1, 2, 0, 0, 0, 0, time.UTC), days) {
+		for day, session := range fakealpaca.Weekdays(time.Date(2013, 1, 2, 0, 0, 0, 0, time.UTC), days) {
 			price *= (1 + stages[day].Returns[stock]) * 1.0006
 			fmt.Fprintf(&files, "%s,%.4f\n", session.Open.Format(time.DateOnly), price)
 		}
@@ -122,7 +122,7 @@ func TestEveryFlagKeyAndFieldIsDocumented(t *testing.T) {
 		command.Flags().VisitAll(func(flag *pflag.Flag) { want("flag", flag.Name, "`--"+flag.Name+"[` ]") })
 	}
 	keys, fields := regexp.MustCompile(`\.(?:get|need)\("(\w+)"\)[^.]|\.(?:get|need)\("(\w+)"\)\.[^m]`), regexp.MustCompile(`json:"(\w+)`)
-	notOutput := regexp.MustCompile(`journal|simulator|reference|rig|_test\.go`)
+	notOutput := regexp.MustCompile(`journal|fakealpaca|reference|rig|_test\.go`)
 	must(0, filepath.WalkDir(projectRoot+"/internal", func(path string, _ fs.DirEntry, err error) error {
 		if strings.HasSuffix(path, ".go") && !notOutput.MatchString(path) {
 			source := string(must(os.ReadFile(path)))

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/live"
+	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 func (a *app) flattenCommand() *cobra.Command {

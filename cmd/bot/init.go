@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/input/config"
 )
 
 func (a *app) initCommand() *cobra.Command {

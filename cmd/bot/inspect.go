@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/prices"
+	"github.com/ccsls/ccsls/internal/input/prices"
 )
 
 func (a *app) inspectCommand() *cobra.Command {

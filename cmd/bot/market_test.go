@@ -8,7 +8,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/shopspring/decimal"
 
-	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 )
 
 // market drives a simulator of KO and PEP from a script, on weekdays from Monday 2 March 2026:
@@ -43,14 +43,14 @@ func market(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 type scriptMarket struct {
-	sim *simulator.Simulator
+	sim *fakealpaca.Simulator
 	day int
 }
 
-var scriptSessions = simulator.Weekdays(time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC), 60)
+var scriptSessions = fakealpaca.Weekdays(time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC), 60)
 
 func (m *scriptMarket) start(configPath string, later func(func())) error {
-	m.sim = simulator.New(scriptSessions, []string{"KO", "PEP", "XOM", "CVX"}, 100_000)
+	m.sim = fakealpaca.New(scriptSessions, []string{"KO", "PEP", "XOM", "CVX"}, 100_000)
 	url, stop, err := m.sim.Listen()
 	if err != nil {
 		return err

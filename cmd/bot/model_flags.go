@@ -7,9 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
+	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/model"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/research/model"
 )
 
 // modelFlags are the one way to give a model of returns, and its horizon.
@@ -23,7 +24,7 @@ type modelFlags struct {
 
 func (m *modelFlags) register(cmd *cobra.Command) {
 	m.command = cmd
-	_, year := model.Ordinary()
+	_, year := books.Ordinary()
 	flags := cmd.Flags()
 	flags.SortFlags = false // keeps the flags for odd price files last
 	flags.Var(newCountFlag(&m.stages, year), "stages", "the horizon, in `N` stages")

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/journal"
-	"github.com/ccsls/ccsls/internal/page"
-	"github.com/ccsls/ccsls/internal/report"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
 // show prints a command's result: as JSON with --json, and otherwise as its String.

@@ -18,8 +18,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ccsls/ccsls/internal/rig"
-	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 )
 
 // desk is a folder with a config and keys for a simulator on loopback, where real processes run.
@@ -59,7 +59,7 @@ func deskOn(r *rig.Rig) *desk {
 	return d
 }
 
-const simulatorKeys = "APCA_API_KEY_ID=" + simulator.KeyID + "\nAPCA_API_SECRET_KEY=" + simulator.SecretKey + "\n"
+const simulatorKeys = "APCA_API_KEY_ID=" + fakealpaca.KeyID + "\nAPCA_API_SECRET_KEY=" + fakealpaca.SecretKey + "\n"
 
 func brokerAt(url string) string {
 	return fmt.Sprintf("\nbroker: {base_url: %q, data_url: %[1]q}\n", url)
@@ -106,7 +106,7 @@ func (d *desk) start(args ...string) *daemon {
 func (p *daemon) await(message string) (line logLine) {
 	p.T.Helper()
 	for p.log.Scan() {
-		if err := json.Unmarshal(p.log.Bytes(), &line); err != nil || strings.Contains(p.log.Text(), simulator.SecretKey) {
+		if err := json.Unmarshal(p.log.Bytes(), &line); err != nil || strings.Contains(p.log.Text(), fakealpaca.SecretKey) {
 			p.T.Fatalf("in the log: %s", p.log.Text())
 		}
 		if strings.HasPrefix(line.Message, message) {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/page"
-	"github.com/ccsls/ccsls/internal/reproduce"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/research/reproduce"
 )
 
 func (a *app) reproduceCommand() *cobra.Command {
@@ -26,7 +26,7 @@ It reads no config, and exits with 0 whether or not they agree.`,
 			if err != nil {
 				return err
 			}
-			return a.showAndReport(result, html, func() (page.Page, error) { return page.Reproduction(result) })
+			return a.showAndReport(result, html, func() (page.Page, error) { return reproduce.Page(result) })
 		},
 	}
 	cmd.Flags().Var(newCountFlag(&paths, reproduce.DefaultPaths), "paths", "simulate `N` paths")

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/live"
+	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 func (a *app) resumeCommand() *cobra.Command {

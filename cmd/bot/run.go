@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/live"
-	"github.com/ccsls/ccsls/internal/notify"
-	"github.com/ccsls/ccsls/internal/web"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/live"
+	"github.com/ccsls/ccsls/internal/trading/notify"
+	"github.com/ccsls/ccsls/internal/trading/web"
 )
 
 type runFlags struct {

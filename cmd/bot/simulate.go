@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/page"
-	"github.com/ccsls/ccsls/internal/simulate"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/research/montecarlo"
 )
 
 const defaultPaths = 100_000
@@ -17,7 +17,7 @@ const defaultPaths = 100_000
 func (a *app) simulateCommand() *cobra.Command {
 	var (
 		models    modelFlags
-		request   simulate.Request
+		request   montecarlo.Request
 		stageDays float64
 		html      string
 	)
@@ -64,13 +64,13 @@ spread of their gains beside the exact moments. The paths are geometric Brownian
 		}
 		a.warn(warnings...)
 		request.Config, request.Model, request.Stages, request.Progress = cfg, choice, models.stages, a.stderr
-		result, err := simulate.Run(cmd.Context(), request)
+		result, err := montecarlo.Run(cmd.Context(), request)
 		if err != nil {
 			return err
 		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
-		return a.showAndReport(result, html, func() (page.Page, error) { return page.Simulation(cmd.Context(), cfg, result) })
+		return a.showAndReport(result, html, func() (page.Page, error) { return montecarlo.Page(cmd.Context(), cfg, result) })
 	}
 	return cmd
 }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/status"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -22,7 +22,7 @@ targets, and its books. It reads only the journal, so it needs no keys.`,
 			if err != nil {
 				return err
 			}
-			view, err := status.Read(cmd.Context(), cfg, time.Now())
+			view, err := ledger.ReadView(cmd.Context(), cfg, time.Now())
 			if err != nil {
 				return err
 			}

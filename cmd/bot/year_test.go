@@ -20,11 +20,11 @@ import (
 
 	"github.com/ccsls/ccsls"
 	"github.com/ccsls/ccsls/broker/alpaca"
-	"github.com/ccsls/ccsls/internal/config"
-	"github.com/ccsls/ccsls/internal/journal"
-	"github.com/ccsls/ccsls/internal/live"
-	"github.com/ccsls/ccsls/internal/rig"
-	"github.com/ccsls/ccsls/internal/simulator"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 // BenchmarkAYearOfMinutes lives through 100,000 stages, which takes minutes, and sets the cost of
@@ -89,7 +89,7 @@ func (l *life) nextMinute() {
 // process's peak memory after each tenth of them.
 func lived(b *testing.B, stages int) (l *life, memory []float64) {
 	books := regexp.MustCompile(`(?s)\nbooks:.*`).FindString(ccsls.ExampleConfig())
-	sessions := simulator.Weekdays(time.Date(2026, 1, 5, 0, 0, 0, 0, time.UTC), 300)
+	sessions := fakealpaca.Weekdays(time.Date(2026, 1, 5, 0, 0, 0, 0, time.UTC), 300)
 	l = &life{desk: deskOn(rig.On(b, everyMinute+"symbols: [A, B]"+books, sessions, 100_000)), random: rand.New(rand.NewPCG(1, 1)), prices: [2]float64{60, 150}}
 	cmd := exec.CommandContext(b.Context(), "soak")
 	cmd.Dir, cmd.Stderr = l.dir, os.Stderr
@@ -142,7 +142,7 @@ func soak() {
 	check(err)
 	timer := &fastTimer{time.Now()}
 	client, err := alpaca.New(alpaca.Options{
-		KeyID: simulator.KeyID, SecretKey: simulator.SecretKey, BaseURL: cfg.Broker.BaseURL, DataURL: cfg.Broker.DataURL, Feed: "iex", Timer: timer,
+		KeyID: fakealpaca.KeyID, SecretKey: fakealpaca.SecretKey, BaseURL: cfg.Broker.BaseURL, DataURL: cfg.Broker.DataURL, Feed: "iex", Timer: timer,
 	})
 	check(err)
 	bot, err := live.Start(context.Background(), live.Setup{Config: cfg, Broker: client, Timer: timer, Log: zerolog.New(io.Discard), Journal: journal.Options{Scratch: true}})

@@ -1,0 +1,135 @@
+package books
+
+import (
+	"slices"
+
+	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// Book is a book's result, as backtest, status, demo and compare print it.
+type Book struct {
+	Name           string        `json:"name"`
+	Capital        report.Number `json:"capital"`
+	Value          report.Number `json:"value"`
+	Gain           report.Number `json:"gain"`
+	Costs          report.Number `json:"costs"`
+	TradeCosts     report.Number `json:"trade_costs"`
+	BorrowCosts    report.Number `json:"borrow_costs"`
+	MarginCosts    report.Number `json:"margin_costs"`
+	Legs           Legs          `json:"legs"`
+	AnnualReturn   report.Number `json:"annual_return"`
+	Volatility     report.Number `json:"volatility"`
+	Sharpe         report.Number `json:"sharpe"`
+	MaxDrawdown    report.Number `json:"max_drawdown"`
+	PeakLeverage   report.Number `json:"peak_leverage"`
+	MeanLeverage   report.Number `json:"mean_leverage"`
+	SaturatedShare report.Number `json:"saturated_share"`
+	Turnover       report.Number `json:"turnover"`
+	BreakEvenBps   report.Number `json:"break_even_bps"`
+}
+
+// Legs holds each leg's gain since the last restart.
+type Legs struct {
+	Long1  report.Number `json:"1L"`
+	Short1 report.Number `json:"1S"`
+	Long2  report.Number `json:"2L"`
+	Short2 report.Number `json:"2S"`
+}
+
+// Standings are the books and their benchmarks over the same stages.
+type Standings struct {
+	Stages        int           `json:"stages"`
+	StagesPerYear report.Number `json:"stages_per_year"`
+	Books         []Book        `json:"books"`
+	Benchmarks    []Book        `json:"benchmarks"`
+}
+
+// NewStandings lays out the books' results beside the benchmark's.
+func NewStandings(books []backtest.Result, benchmark backtest.Result, stagesPerYear float64) Standings {
+	benchmark.BreakEvenBps = nil // it trades once, so the figure would be absurdly large
+	s := Standings{Stages: benchmark.Stages, StagesPerYear: report.Number(stagesPerYear), Benchmarks: []Book{newBook(benchmark)}}
+	for _, result := range books {
+		s.Books = append(s.Books, newBook(result))
+	}
+	return s
+}
+
+func newBook(r backtest.Result) Book {
+	return Book{
+		Name:           r.Name,
+		Capital:        report.Number(r.Capital),
+		Value:          report.Number(r.Value),
+		Gain:           report.Number(r.Gain()),
+		Costs:          report.Number(r.Costs.Total()),
+		TradeCosts:     report.Number(r.Costs.Trade),
+		BorrowCosts:    report.Number(r.Costs.Borrow),
+		MarginCosts:    report.Number(r.Costs.Margin),
+		Legs:           Legs{report.Number(r.Legs[0]), report.Number(r.Legs[1]), report.Number(r.Legs[2]), report.Number(r.Legs[3])},
+		AnnualReturn:   report.Optional(r.AnnualReturn),
+		Volatility:     report.Optional(r.Volatility),
+		Sharpe:         report.Optional(r.Sharpe),
+		MaxDrawdown:    report.Number(r.MaxDrawdown),
+		PeakLeverage:   report.Number(r.PeakLeverage),
+		MeanLeverage:   report.Number(r.MeanLeverage),
+		SaturatedShare: report.Number(r.SaturatedShare),
+		Turnover:       report.Optional(r.Turnover),
+		BreakEvenBps:   report.Optional(r.BreakEvenBps),
+	}
+}
+
+// UnderHalfAYear reports whether the stages are too few for annual figures to say much.
+func (s Standings) UnderHalfAYear() bool { return report.Number(s.Stages) < s.StagesPerYear/2 }
+
+func (s Standings) underAMonth() bool { return report.Number(s.Stages) < s.StagesPerYear/12 }
+
+const annualReturn = "Annual return"
+
+var bookRows = []struct {
+	label string
+	brief bool
+	cell  func(Book) string
+}{
+	{"Value", true, func(b Book) string { return report.Dollars(b.Value) }},
+	{"Gain", true, func(b Book) string { return report.Dollars(b.Gain) }},
+	{"Gain on capital", true, func(b Book) string { return report.Percent(b.Gain / b.Capital) }},
+	{annualReturn, false, func(b Book) string { return report.Percent(b.AnnualReturn) }},
+	{"Volatility", false, func(b Book) string { return report.Percent(b.Volatility) }},
+	{"Sharpe", true, func(b Book) string { return report.Fixed(b.Sharpe, 2) }},
+	{"Max drawdown", true, func(b Book) string { return report.Percent(b.MaxDrawdown) }},
+	{"Peak leverage", true, func(b Book) string { return report.Fixed(b.PeakLeverage, 2) }},
+	{"Mean leverage", false, func(b Book) string { return report.Fixed(b.MeanLeverage, 2) }},
+	{"Stages at the cap", false, func(b Book) string { return report.Percent(b.SaturatedShare) }},
+	{"Turnover a year", false, func(b Book) string { return report.Fixed(b.Turnover, 2) }},
+	{"Costs", true, func(b Book) string { return report.Dollars(b.Costs) }},
+	{"  trading", false, func(b Book) string { return report.Dollars(b.TradeCosts) }},
+	{"  borrow fees", false, func(b Book) string { return report.Dollars(b.BorrowCosts) }},
+	{"  margin interest", false, func(b Book) string { return report.Dollars(b.MarginCosts) }},
+	{"Break-even cost, bp", false, func(b Book) string { return report.Fixed(b.BreakEvenBps, 1) }},
+}
+
+// Table returns every figure, with a column for each book and benchmark.
+func (s Standings) Table() report.Table { return s.table(false) }
+
+// BriefTable returns only the main figures.
+func (s Standings) BriefTable() report.Table { return s.table(true) }
+
+func (s Standings) table(brief bool) report.Table {
+	books := slices.Concat(s.Books, s.Benchmarks)
+	t := report.Table{Header: []string{""}}
+	for _, book := range books {
+		t.Header = append(t.Header, book.Name)
+	}
+	for _, figure := range bookRows {
+		// A few days' gain, compounded to a year, is an absurd number.
+		if brief && !figure.brief || figure.label == annualReturn && s.underAMonth() {
+			continue
+		}
+		cells := []string{figure.label}
+		for _, book := range books {
+			cells = append(cells, figure.cell(book))
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	return t
+}

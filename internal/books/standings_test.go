@@ -1,0 +1,46 @@
+package books_test
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/risk"
+)
+
+// Every figure differs, so one in the wrong place shows.
+func TestStandings(t *testing.T) {
+	book := backtest.Result{
+		Name: "a", Stages: 21, Capital: 1000, Value: 900, Legs: [4]float64{11, 12, 13, 14}, Costs: risk.Costs{Trade: 1, Borrow: 2, Margin: 4},
+		AnnualReturn: new(-0.5), Volatility: new(0.6), Sharpe: new(-0.7), MaxDrawdown: 0.3,
+		PeakLeverage: 1.9, MeanLeverage: 1.1, SaturatedShare: 0.25, Turnover: new(8.0),
+	}
+	s := books.NewStandings([]backtest.Result{book}, backtest.Result{Name: "b", Stages: 21}, 252)
+	got, err := json.Marshal(s.Books)
+	want := `[{"name":"a","capital":1000,"value":900,"gain":-100,"costs":7,"trade_costs":1,"borrow_costs":2,"margin_costs":4,` +
+		`"legs":{"1L":11,"1S":12,"2L":13,"2S":14},"annual_return":-0.5,"volatility":0.6,"sharpe":-0.7,"max_drawdown":0.3,` +
+		`"peak_leverage":1.9,"mean_leverage":1.1,"saturated_share":0.25,"turnover":8,"break_even_bps":null}]`
+	if string(got) != want || err != nil {
+		t.Errorf("got  %s, %v\nwant %s", got, err, want)
+	}
+	column := func(table report.Table) string {
+		cells := table.Header[1:]
+		for _, row := range table.Rows {
+			cells = append(cells, row[1])
+		}
+		return strings.Join(cells, " ")
+	}
+	if got, want := column(s.Table()), "a b $900.00 -$100.00 -10.0% -50.0% 60.0% -0.70 30.0% 1.90 1.10 25.0% 8.00 $7.00 $1.00 $2.00 $4.00 n/a"; got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	if got, want := column(s.BriefTable()), "a b $900.00 -$100.00 -10.0% -0.70 30.0% 1.90 $7.00"; got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	s.Stages = 20
+	if got := column(s.Table()); strings.Contains(got, "-50.0%") {
+		t.Errorf("less than a month was compounded to a year: %s", got)
+	}
+}

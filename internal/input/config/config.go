@@ -1,0 +1,125 @@
+// Package config reads and checks the config file and the secrets beside it.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/ccsls/ccsls"
+	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/schedule"
+	"github.com/ccsls/ccsls/risk"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+// DefaultPath is where commands look when --config is not given.
+const DefaultPath = "config.yaml"
+
+// Config is a checked config, with its defaults filled in.
+type Config struct {
+	Path string // empty for the built-in example
+	Text string // as written; it holds no secret
+
+	Symbols  [2]string // empty if the file names none, which only trading needs
+	Schedule schedule.Schedule
+	State    string // the journal's path
+	Broker   Broker
+	Risk     Risk
+	Rates    risk.Rates
+	Books    []Book
+
+	NotifyEachStage bool
+}
+
+// Broker says where and how to trade.
+type Broker struct {
+	BaseURL, DataURL string
+	Feed             string
+	MaxBarAge        time.Duration
+	MinOrderUSD      float64
+}
+
+// Risk holds the limits. A MaxDrawdown or MaxMove of 0 is off.
+type Risk struct{ MaxLeverage, MaxDrawdown, MaxMove float64 }
+
+// Book is one CC-SLS controller with its own capital.
+type Book struct {
+	Name    string
+	Capital float64
+	Design  strategy.Design
+	Horizon int
+	Trade   bool
+}
+
+// Specs returns the recipes of the books, in order.
+func (c *Config) Specs() []backtest.Spec {
+	specs := make([]backtest.Spec, len(c.Books))
+	for i, book := range c.Books {
+		specs[i] = backtest.Spec{
+			Name:        book.Name,
+			Capital:     book.Capital,
+			Rules:       risk.Rules{MaxLeverage: c.Risk.MaxLeverage, Horizon: book.Horizon, Rates: c.Rates},
+			NewStrategy: backtest.CCSLS(book.Design),
+		}
+	}
+	return specs
+}
+
+// Benchmark returns buy-and-hold on the first book's capital.
+func (c *Config) Benchmark() backtest.Spec { return backtest.BuyAndHold(c.Books[0].Capital) }
+
+// TradedCapital returns the capital of the books that send orders.
+func (c *Config) TradedCapital() float64 {
+	total := 0.0
+	for _, book := range c.Books {
+		if book.Trade {
+			total += book.Capital
+		}
+	}
+	return total
+}
+
+// Origin names the config for a reader.
+func (c *Config) Origin() string {
+	if c.Path == "" {
+		return "the built-in example config"
+	}
+	return c.Path
+}
+
+// Load reads the config at path, or at DefaultPath if path is empty.
+func Load(path string) (*Config, error) {
+	if path == "" {
+		path = DefaultPath
+	}
+	text, err := input.ReadSettings(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, input.Bad(fmt.Errorf("there is no config at %s%s: write one with `bot init`, or name yours with --config", path, notepadHint(path)))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, text)
+}
+
+// LoadOrExample is Load for commands that do not trade: with no path and no file at DefaultPath,
+// it returns the built-in example.
+func LoadOrExample(path string) (*Config, error) {
+	if _, err := os.Stat(DefaultPath); path == "" && errors.Is(err, fs.ErrNotExist) {
+		return Parse("", ccsls.ExampleConfig())
+	}
+	return Load(path)
+}
+
+// notepadHint points at a file that an editor saved with .txt added to its name.
+func notepadHint(path string) string {
+	if _, err := os.Stat(path + ".txt"); err != nil {
+		return ""
+	}
+	return fmt.Sprintf(" (there is a %s.txt: rename it to %[1]s)", filepath.Base(path))
+}

@@ -1,0 +1,241 @@
+package prices
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// Series is one symbol's prices, oldest first, one for each time.
+type Series struct {
+	Symbol string // "" if the file names none
+	Column string
+	Daily  bool // a day or more between bars, which then have dates and no times
+
+	path, label    string // label is the name that the user knows it by
+	undated        int    // rows of its file, counted for the first series only
+	points         []point
+	empty, repeats tally
+}
+
+// point is small, since there may be millions.
+type point struct {
+	wall         int64 // the clock as written
+	price        float64
+	line         uint32
+	offset       int16 // minutes east of UTC
+	flags        uint8
+	doubtfulMark byte // see number.doubtful
+}
+
+const (
+	zoned     = 1 << iota // the offset is known
+	swappable             // the day and the month may be the other way round
+)
+
+func (p point) instant() int64 { return p.wall - int64(p.offset)*minute }
+
+func (p point) repeatedBy(next point) bool {
+	next.line = p.line
+	return p == next
+}
+
+// Len returns the number of prices.
+func (s *Series) Len() int { return len(s.points) }
+
+func (s *Series) zoned() bool { return s.points[0].flags&zoned != 0 }
+
+func (s *Series) format(p point) string {
+	return timeOf(p.wall, p.offset).Format(timeLayout(s.Daily, p.flags&zoned != 0))
+}
+
+func timeOf(wall int64, offset int16) time.Time {
+	if offset == 0 {
+		return time.UnixMilli(wall).UTC()
+	}
+	return time.UnixMilli(wall - int64(offset)*minute).In(time.FixedZone("", 60*int(offset)))
+}
+
+func timeLayout(daily, zoned bool) string {
+	switch {
+	case daily:
+		return time.DateOnly
+	case zoned:
+		return "2006-01-02T15:04:05.999Z07:00"
+	}
+	return "2006-01-02T15:04:05.999"
+}
+
+// resolve applies the file's date order and decimal mark to the cells that could have either.
+func (s *Series) resolve(dateFormat string, decimal byte) {
+	for i := range s.points {
+		p := &s.points[i]
+		if p.doubtfulMark != 0 && p.doubtfulMark != decimal {
+			p.price = math.Round(p.price * 1000)
+		}
+		if p.flags&swappable != 0 && dateFormat == dayFirst {
+			year, month, date := timeOf(p.wall, 0).Date()
+			p.wall += time.Date(year, time.Month(date), int(month), 0, 0, 0, 0, time.UTC).UnixMilli() - midnight(p.wall)
+		}
+	}
+}
+
+// arrange sorts the points, gives daily ones their dates, and leaves one for each time.
+func (s *Series) arrange(o overrides, epoch bool) error {
+	s.sort()
+	s.Daily = o.Bars == "daily" || o.Bars == "" && s.looksDaily()
+	for i := range s.points {
+		p := &s.points[i]
+		if o.zone != nil && (epoch || !s.Daily) {
+			p.moveTo(o.zone)
+		}
+		if s.Daily {
+			p.wall, p.offset, p.flags = midnight(p.wall), 0, 0
+		}
+		if first := s.points[0]; p.flags&zoned != first.flags&zoned {
+			return fmt.Errorf("of lines %d and %d, one has an offset from UTC and one has none: give the zone with --timezone", first.line, p.line)
+		}
+	}
+	s.sort()
+	kept := s.points[:min(len(s.points), 1)]
+	for _, p := range s.points[len(kept):] {
+		switch last := kept[len(kept)-1]; {
+		case p.instant() != last.instant():
+			kept = append(kept, p)
+		case p.price == last.price:
+			s.repeats.add(int(p.line))
+		default:
+			return fmt.Errorf("line %d gives %v for %s, but line %d gives %v: remove one. If the file holds several symbols or times of day, name their column with --symbol-column or --time-column",
+				p.line, p.price, s.format(p), last.line, last.price)
+		}
+	}
+	s.points = kept
+	return nil
+}
+
+func (s *Series) sort() {
+	for i := 1; i < len(s.points); i++ {
+		if s.points[i].instant() < s.points[i-1].instant() {
+			slices.SortFunc(s.points, func(a, b point) int {
+				return cmp.Or(cmp.Compare(a.instant(), b.instant()), cmp.Compare(a.line, b.line))
+			})
+			return
+		}
+	}
+}
+
+// looksDaily allows a few short gaps, such as that before a last bar of an unfinished day.
+func (s *Series) looksDaily() bool {
+	short, gaps := 0, 0
+	for i := 1; i < len(s.points); i++ {
+		if gap := s.points[i].instant() - s.points[i-1].instant(); gap > 0 {
+			if gaps++; gap < 18*hour {
+				short++
+			}
+		}
+	}
+	return 10*short <= gaps
+}
+
+// barLength returns the shortest gap, or 0 if there are too few bars to tell.
+func (s *Series) barLength() int64 {
+	if s.Len() < 10 {
+		return 0
+	}
+	shortest := int64(math.MaxInt64)
+	for i := 1; i < min(s.Len(), sampleRows); i++ {
+		shortest = min(shortest, s.points[i].instant()-s.points[i-1].instant())
+	}
+	return shortest
+}
+
+// moveTo shows the point on a zone's clock, or, if it has no offset, takes it to be on that clock.
+func (p *point) moveTo(zone *time.Location) {
+	t := time.UnixMilli(p.instant()).In(zone)
+	if p.flags&zoned == 0 {
+		w := t.UTC()
+		t = time.Date(w.Year(), w.Month(), w.Day(), w.Hour(), w.Minute(), w.Second(), w.Nanosecond(), zone)
+	}
+	_, offset := t.Zone()
+	p.offset, p.flags = int16(offset/60), zoned
+	p.wall = t.UnixMilli() + int64(p.offset)*minute
+}
+
+// name tells the series from others in messages.
+func (s *Series) name() string {
+	if s.Symbol == "" {
+		return s.path
+	}
+	return s.Symbol + " in " + s.path
+}
+
+func (s *Series) span() string {
+	return fmt.Sprintf("%s has %s from %s to %s", s.name(), report.Plural(s.Len(), barKind(s.Daily)+" bar"),
+		s.format(s.points[0]), s.format(s.points[s.Len()-1]))
+}
+
+func barKind(daily bool) string {
+	if daily {
+		return "daily"
+	}
+	return "intraday"
+}
+
+// Warnings says what was skipped, and what looks wrong with the rest.
+func (s *Series) Warnings() []string {
+	warnings := slices.Concat(s.empty.warning("row", "with no price"), s.repeats.warning("row", "repeating another"), s.jumps(), s.shiftedDates())
+	for i, warning := range warnings {
+		warnings[i] = s.name() + ": " + warning
+	}
+	return warnings
+}
+
+// jumps reports moves of about a split's size. Prices alone cannot tell a split from a crash,
+// so nothing is repaired.
+func (s *Series) jumps() []string {
+	const listed = 10
+	var warnings []string
+	count := 0
+	for i := 1; i < len(s.points); i++ {
+		before, after := s.points[i-1], s.points[i]
+		ratio := max(before.price/after.price, after.price/before.price)
+		shares := [2]float64{math.Round(ratio), 1}
+		switch {
+		case math.Abs(ratio/1.5-1) < 0.03:
+			shares = [2]float64{3, 2}
+		case ratio < 1.75:
+			continue
+		}
+		if count++; count > listed {
+			continue
+		}
+		if after.price > before.price {
+			shares[0], shares[1] = shares[1], shares[0]
+		}
+		warnings = append(warnings, fmt.Sprintf("the price moves %s on %s (line %d), as in an unadjusted %.0f-for-%.0f split. It is taken as a real move: if it was not, use adjusted prices",
+			report.Percent(after.price/before.price-1), s.format(after), after.line, shares[0], shares[1]))
+	}
+	if count > listed {
+		warnings = append(warnings, fmt.Sprintf("%s more moves are as large as a split's", report.Count(count-listed)))
+	}
+	return warnings
+}
+
+// shiftedDates notices daily bars stamped at a midnight east of Greenwich and saved in UTC.
+func (s *Series) shiftedDates() []string {
+	if !s.Daily {
+		return nil
+	}
+	var weekdays [7]int
+	for _, p := range s.points {
+		weekdays[timeOf(p.wall, 0).Weekday()]++
+	}
+	if min(weekdays[time.Sunday], weekdays[time.Monday]) < 2 || weekdays[time.Friday] > 0 {
+		return nil
+	}
+	return []string{"there are bars on Sundays and none on Fridays, so the dates may be a day early: for epoch times, give the exchange's zone with --timezone"}
+}

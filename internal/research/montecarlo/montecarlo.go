@@ -1,0 +1,198 @@
+// Package montecarlo runs a config's books through a Monte Carlo, and sets the exact moments beside
+// what it finds.
+package montecarlo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/research/model"
+	"github.com/ccsls/ccsls/risk"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+// Request says what to simulate.
+type Request struct {
+	Config        *config.Config
+	Model         model.Choice // of a range, the middle is simulated
+	Paths, Stages int
+	Seed          uint64
+	Uncapped      bool
+	// Block resamples the model's history in runs of so many stages. 0 draws from the model.
+	Block int
+	// Progress is where a terminal shows a bar. It may be nil.
+	Progress io.Writer
+}
+
+// Result is what `bot simulate` prints. Gains are fractions of capital.
+type Result struct {
+	Model       model.Choice  `json:"model"`
+	Block       int           `json:"block"`
+	Paths       int           `json:"paths"`
+	Stages      int           `json:"stages"`
+	StageDays   float64       `json:"stage_days"`
+	Seed        uint64        `json:"seed"`
+	MaxLeverage report.Number `json:"max_leverage"`
+	Books       []Book        `json:"books"`
+	BuyAndHold  Exact         `json:"buy_and_hold"`
+	Warnings    []string      `json:"warnings"`
+
+	config     *config.Config
+	monteCarlo backtest.MonteCarlo
+	specs      []backtest.Spec
+	outcomes   []backtest.Outcome
+}
+
+// Exact holds exact moments, which are not finite where they overflow.
+type Exact struct {
+	Mean report.Number `json:"exact_mean"`
+	Std  report.Number `json:"exact_std"`
+}
+
+// Book is one book's result.
+type Book struct {
+	Name            string        `json:"name"`
+	Mean            report.Number `json:"mean"`
+	MeanError       report.Number `json:"mean_error"`
+	Std             report.Number `json:"std"`
+	Q05             report.Number `json:"q05"`
+	Q25             report.Number `json:"q25"`
+	Median          report.Number `json:"median"`
+	Q75             report.Number `json:"q75"`
+	Q95             report.Number `json:"q95"`
+	LossProbability report.Number `json:"loss_probability"`
+	Bankruptcies    int           `json:"bankruptcies"`
+	LeverageQ95     report.Number `json:"leverage_q95"`
+	Exact
+	// ExactIgnores lists what the run has and the exact moments leave out.
+	ExactIgnores     []string `json:"exact_ignores"`
+	RobustlyPositive bool     `json:"robustly_positive"`
+}
+
+// ErrModel marks a request whose model cannot be simulated, whatever the number of paths.
+var ErrModel = errors.New("the model cannot be simulated")
+
+func (request Request) source() (backtest.Source, error) {
+	if request.Block != 0 {
+		return backtest.Bootstrap(request.Model.History, request.Block)
+	}
+	source, err := backtest.Lognormal(request.Model.Range.Middle(), request.Model.StageDays)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrModel, err)
+	}
+	return source, nil
+}
+
+// Run simulates the books, all on the same paths.
+func Run(ctx context.Context, request Request) (*Result, error) {
+	m := request.Model.Range.Middle()
+	source, err := request.source()
+	if err != nil {
+		return nil, input.Bad(err)
+	}
+	r := &Result{
+		Model: request.Model, Block: request.Block, Paths: request.Paths, Stages: request.Stages, StageDays: request.Model.StageDays, Seed: request.Seed,
+		MaxLeverage: report.Number(request.Config.Risk.MaxLeverage), BuyAndHold: buyAndHold(m, request.Stages), Warnings: []string{},
+		config: request.Config, specs: request.Config.Specs(),
+		monteCarlo: backtest.MonteCarlo{Source: source, Paths: request.Paths, Stages: request.Stages, Seed: request.Seed},
+	}
+	if request.Uncapped {
+		r.MaxLeverage = report.Number(math.Inf(1))
+		for i := range r.specs {
+			r.specs[i].Rules.MaxLeverage = math.Inf(1)
+		}
+	}
+	if r.outcomes, err = r.run(ctx, request.Progress); err != nil {
+		return nil, err
+	}
+	for i, o := range r.outcomes {
+		r.addBook(request.Config.Books[i], o, m)
+	}
+	return r, nil
+}
+
+func (r *Result) run(ctx context.Context, progress io.Writer) ([]backtest.Outcome, error) {
+	mc := r.monteCarlo
+	if err := mc.Validate(len(r.specs)); err != nil {
+		return nil, input.Bad(err)
+	}
+	if report.IsTerminal(progress) {
+		bar := report.Progress(progress, "simulating", int64(mc.Paths)*int64(mc.Stages))
+		defer func() { _ = bar.Finish() }()
+		mc.Progress = func(done int) { _ = bar.Add(done) } // a bar that fails must not stop the work
+	}
+	outcomes, err := mc.Run(ctx, r.specs...)
+	if errors.Is(err, risk.ErrNotFinite) {
+		return nil, input.Bad(fmt.Errorf("%w: %w: use fewer stages, and check that the model is per stage", ErrModel, err))
+	}
+	return outcomes, err
+}
+
+func (r *Result) addBook(book config.Book, o backtest.Outcome, m strategy.Model) {
+	type number = report.Number
+	unknown, q := report.Optional(nil), o.Quantiles
+	b := Book{
+		Name: o.Name, Mean: number(o.Mean), MeanError: number(o.MeanError), Std: number(o.Std),
+		Q05: number(q.Q05), Q25: number(q.Q25), Median: number(q.Median), Q75: number(q.Q75), Q95: number(q.Q95),
+		LossProbability: number(o.LossProbability), Bankruptcies: o.Bankruptcies, LeverageQ95: number(o.LeverageQ95),
+		Exact: Exact{unknown, unknown}, ExactIgnores: r.ignored(book), RobustlyPositive: m.RobustlyPositive(book.Design, r.Stages),
+	}
+	if r.Paths == 1 {
+		b.MeanError, b.Std = unknown, unknown
+	}
+	if mean, err := m.ExpectedGain(book.Design, r.Stages); err == nil {
+		b.Exact.Mean = number(mean)
+	}
+	if moments, err := m.Moments(book.Design, r.Stages); err == nil {
+		b.Exact.Std = number(moments.Std)
+	} else {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("book %q: %v", book.Name, err))
+	}
+	r.Books = append(r.Books, b)
+}
+
+// What exact moments can ignore.
+const (
+	ignoresCap      = "the leverage cap"
+	ignoresCosts    = "costs"
+	ignoresRestarts = "restarts"
+	ignoresOrder    = "autocorrelation"
+)
+
+func (r *Result) ignored(book config.Book) []string {
+	ignored := []string{}
+	if r.capped() {
+		ignored = append(ignored, ignoresCap)
+	}
+	if r.config.Rates != (risk.Rates{}) {
+		ignored = append(ignored, ignoresCosts)
+	}
+	if book.Horizon > 0 && book.Horizon < r.Stages {
+		ignored = append(ignored, ignoresRestarts)
+	}
+	if r.Block > 1 {
+		ignored = append(ignored, ignoresOrder)
+	}
+	return ignored
+}
+
+func (r *Result) capped() bool { return !math.IsInf(float64(r.MaxLeverage), 1) }
+
+// buyAndHold returns the moments of half the capital in each stock. A stock's growth has mean
+// G_i = (1+μ_i)^N, and two have covariance G_i·G_j·[(1 + σ_ij/((1+μ_i)(1+μ_j)))^N − 1].
+func buyAndHold(m strategy.Model, stages int) Exact {
+	compound := func(rate float64) float64 { return math.Expm1(float64(stages) * math.Log1p(rate)) }
+	gain := [2]float64{compound(m.Mu[0]), compound(m.Mu[1])}
+	covariance := func(sigma float64, i, j int) float64 {
+		return (1 + gain[i]) * (1 + gain[j]) * compound(sigma/(1+m.Mu[i])/(1+m.Mu[j]))
+	}
+	variance := covariance(m.Variance[0], 0, 0) + 2*covariance(m.Covariance, 0, 1) + covariance(m.Variance[1], 1, 1)
+	return Exact{Mean: report.Number((gain[0] + gain[1]) / 2), Std: report.Number(math.Sqrt(max(variance, 0)) / 2)}
+}

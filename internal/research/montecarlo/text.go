@@ -1,0 +1,133 @@
+package montecarlo
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/research/model"
+)
+
+// Gain formats a fraction of capital as a percentage, however small.
+func Gain[F ~float64](x F) string {
+	if size := math.Abs(float64(x)); size < 0.1 {
+		return model.Significant(100*x, 3) + "%"
+	}
+	return report.Percent(x)
+}
+
+// intro says what was simulated. The model has its own prose.
+func (r *Result) intro() string {
+	source := "geometric Brownian motion"
+	if r.Block > 0 {
+		source = "the history, resampled in blocks of " + report.Count(r.Block)
+	}
+	limit := "with no leverage cap"
+	if r.capped() {
+		limit = fmt.Sprintf("with leverage capped at %v", r.MaxLeverage)
+	}
+	return fmt.Sprintf("The books of %s on %s of %s from %s (seed %d), %s. Gains are on capital.",
+		r.config.Origin(), report.Plural(r.Paths, "path"), report.Plural(r.Stages, "stage"), source, r.Seed, limit)
+}
+
+var rows = []struct {
+	label string
+	exact bool
+	cell  func(Book) string
+}{
+	{"Mean gain", false, func(b Book) string { return Gain(b.Mean) }},
+	{"  its standard error", false, func(b Book) string { return Gain(b.MeanError) }},
+	{"Exact mean", true, func(b Book) string { return Gain(b.Exact.Mean) }},
+	{"Std of the gain", false, func(b Book) string { return Gain(b.Std) }},
+	{"Exact std", true, func(b Book) string { return Gain(b.Exact.Std) }},
+	{"5th percentile", false, func(b Book) string { return Gain(b.Q05) }},
+	{"25th percentile", false, func(b Book) string { return Gain(b.Q25) }},
+	{"Median", false, func(b Book) string { return Gain(b.Median) }},
+	{"75th percentile", false, func(b Book) string { return Gain(b.Q75) }},
+	{"95th percentile", false, func(b Book) string { return Gain(b.Q95) }},
+	{"Chance of a loss", false, func(b Book) string { return report.Percent(b.LossProbability) }},
+	{"Bankrupt paths", false, func(b Book) string { return report.Count(b.Bankruptcies) }},
+	{"Peak leverage wanted, 95th percentile", false, func(b Book) string {
+		if math.IsInf(float64(b.LeverageQ95), 1) {
+			return "bankrupt"
+		}
+		return report.Fixed(b.LeverageQ95, 2)
+	}},
+}
+
+// Table returns every figure, with a column for each book.
+func (r *Result) Table() report.Table { return r.table(true) }
+
+// SimulatedTable is Table without the exact moments.
+func (r *Result) SimulatedTable() report.Table { return r.table(false) }
+
+func (r *Result) table(exact bool) report.Table {
+	t := report.Table{Header: []string{""}}
+	for _, book := range r.Books {
+		t.Header = append(t.Header, book.Name)
+	}
+	for _, row := range rows {
+		cells := []string{row.label}
+		if row.exact && !exact {
+			continue
+		}
+		if row.exact && len(r.exactIgnores()) > 0 {
+			cells[0] += " *"
+		}
+		for _, book := range r.Books {
+			cells = append(cells, row.cell(book))
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	return t
+}
+
+func (r *Result) exactIgnores() []string {
+	return slices.MaxFunc(r.Books, func(a, b Book) int { return len(a.ExactIgnores) - len(b.ExactIgnores) }).ExactIgnores
+}
+
+// notes are the paragraphs that follow the table.
+func (r *Result) notes() []string {
+	var notes, opposed []string
+	if ignored := r.exactIgnores(); len(ignored) > 0 {
+		notes = append(notes, "* The exact moments leave out "+list(ignored)+", which this run has, so the two need not agree.")
+	}
+	for _, book := range r.Books {
+		if !book.RobustlyPositive {
+			opposed = append(opposed, book.Name)
+		}
+	}
+	switch {
+	case r.Stages < 2:
+		notes = append(notes, "A book invests nothing in its first stage: ask for 2 or more.")
+	case r.Model.Range.MayNotDrift():
+		notes = append(notes, "Both drifts are 0, so no book can expect a gain.")
+	case len(opposed) > 0:
+		notes = append(notes, "The paper's guarantee of a positive exact mean does not cover "+list(opposed)+": gamma must have the sign of the product of the drifts.")
+	default:
+		notes = append(notes, "The paper's theorem guarantees a positive exact mean here. It promises nothing of the median, or of one path.")
+	}
+	return append(notes, r.Benchmark())
+}
+
+// Benchmark says what buy-and-hold would do.
+func (r *Result) Benchmark() string {
+	return fmt.Sprintf("Buy-and-hold, half in each stock, has an exact mean of %s and a std of %s under this model.", Gain(r.BuyAndHold.Mean), Gain(r.BuyAndHold.Std))
+}
+
+func list(items []string) string {
+	last := len(items) - 1
+	if last == 0 {
+		return items[0]
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// Sections returns all that a reader is told.
+func (r *Result) Sections() []report.Section {
+	return []report.Section{r.Model.Section(), {Title: "The books", Intro: []string{r.intro()}, Table: r.Table(), Prose: r.notes()}}
+}
+
+func (r *Result) String() string { return report.Text(r.Sections()...) }

@@ -1,0 +1,31 @@
+package reproduce
+
+import (
+	"github.com/ccsls/ccsls/internal/output/chart"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/research/design"
+)
+
+// Page is the report of `bot reproduce`.
+func Page(result *Result) (page.Page, error) {
+	clouds, err := result.RandomDesigns()
+	if err != nil {
+		return page.Page{}, err
+	}
+	count := report.Count(len(clouds[0].Points))
+	near := design.RiskAndReturn(count+" random designs, near the target", "The paper's figure. The large dots are its two optimal designs.")
+	near.X.Max, near.Y.Max = 6, 4
+	far := design.RiskAndReturn("All of the same designs", "Each is drawn twice: coupled, and with gamma set to 0.")
+	for i := range clouds {
+		cloud := design.Series(clouds[i].Name, i, chart.Cloud, clouds[i].Points...)
+		near.Series, far.Series = append(near.Series, cloud), append(far.Series, cloud)
+	}
+	for i := range clouds {
+		near.Series = append(near.Series, design.Series("", i, chart.Marker, clouds[i].Published))
+	}
+	return page.Page{
+		Title: "The paper's example, recomputed", Subtitle: "Deshpande, Gubner and Barmish, On Simultaneous Long-Short Stock Trading Controllers with Cross-Coupling",
+		Charts: []chart.Chart{near, far}, Sections: result.Sections(),
+	}, nil
+}

@@ -1,0 +1,124 @@
+package fakealpaca
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+)
+
+type stock struct {
+	id, symbol string
+	bars       []broker.Bar // raw minute bars, oldest first
+	actions    []action
+	held       decimal.Decimal
+	entry      decimal.Decimal // the average price paid
+}
+
+// action is a split or a dividend. Like a paper account, the simulator adjusts earlier prices for
+// it, and neither the position nor the cash.
+type action struct {
+	exDate time.Time
+	factor float64 // on earlier prices
+	split  bool
+}
+
+// AddBar sets the price of the minute that starts at start. Add a stock's bars in order; the API
+// shows each once its minute has begun.
+func (s *Simulator) AddBar(symbol string, start time.Time, price float64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	stock := s.stocks[symbol]
+	stock.bars = append(stock.bars, broker.Bar{Time: start, Open: price, High: price, Low: price, Close: price, Volume: 100})
+}
+
+// AddSplit turns each share into ratio shares from a day on. Bars from then on must show it.
+func (s *Simulator) AddSplit(symbol string, day time.Time, ratio float64) {
+	s.addAction(symbol, action{broker.Day(day), 1 / ratio, true})
+}
+
+// AddDividend pays out a fraction of the price on a day. Bars from then on must show it.
+func (s *Simulator) AddDividend(symbol string, day time.Time, fraction float64) {
+	s.addAction(symbol, action{broker.Day(day), 1 - fraction, false})
+}
+
+func (s *Simulator) addAction(symbol string, a action) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.stocks[symbol].actions = append(s.stocks[symbol].actions, a)
+}
+
+// after returns the index of the first bar that starts after t.
+func (k *stock) after(t time.Time) int {
+	return sort.Search(len(k.bars), func(i int) bool { return k.bars[i].Time.After(t) })
+}
+
+// price is the close of the last completed bar that has one.
+func (s *Simulator) price(k *stock) decimal.Decimal {
+	for _, bar := range slices.Backward(k.bars[:k.after(s.now.Add(-time.Minute))]) {
+		if bar.Close > 0 {
+			return decimal.NewFromFloat(bar.Close)
+		}
+	}
+	return decimal.Zero
+}
+
+func (s *Simulator) bars(k *stock, from, to time.Time, daily, adjusted bool) []broker.Bar {
+	if daily { // a daily bar starts at midnight and holds the day so far
+		from, to = broker.Day(from.Add(-time.Nanosecond)).AddDate(0, 0, 1), broker.Day(to).AddDate(0, 0, 1).Add(-time.Nanosecond)
+	}
+	first := k.after(from.Add(-time.Nanosecond))
+	var bars []broker.Bar
+	for _, bar := range k.bars[first:max(first, min(k.after(to), k.after(s.now)))] {
+		for _, a := range k.actions {
+			if adjusted && bar.Time.Before(a.exDate) && !s.now.Before(a.exDate) && (!a.split || !s.conditions.Unadjusted) {
+				bar.Open, bar.High, bar.Low, bar.Close = bar.Open*a.factor, bar.High*a.factor, bar.Low*a.factor, bar.Close*a.factor
+			}
+		}
+		if daily {
+			bar.Time = broker.Day(bar.Time)
+			if n := len(bars) - 1; n >= 0 && bars[n].Time.Equal(bar.Time) {
+				day := &bars[n]
+				day.High, day.Low, day.Close, day.Volume = max(day.High, bar.High), min(day.Low, bar.Low), bar.Close, day.Volume+bar.Volume
+				continue
+			}
+		}
+		bars = append(bars, bar)
+	}
+	return bars
+}
+
+// sessionsFrom returns the sessions that have not closed by t, with a made-up one past the end.
+func (s *Simulator) sessionsFrom(t time.Time, least int) []broker.Session {
+	rest := s.sessions[sort.Search(len(s.sessions), func(i int) bool { return s.sessions[i].Close.After(t) }):]
+	for len(rest) < least {
+		rest = append(slices.Clip(rest), Session(t.AddDate(1, 0, len(rest))))
+	}
+	return rest
+}
+
+func (s *Simulator) marketOpen() bool { return !s.now.Before(s.sessionsFrom(s.now, 1)[0].Open) }
+
+// Session returns the regular hours, 9:30 to 16:00 in New York, on the date that day has in its
+// own zone.
+func Session(day time.Time) broker.Session {
+	year, month, date := day.Date()
+	return broker.Session{
+		Open:  time.Date(year, month, date, 9, 30, 0, 0, broker.NewYork()),
+		Close: time.Date(year, month, date, 16, 0, 0, 0, broker.NewYork()),
+	}
+}
+
+// Weekdays returns regular sessions on count weekdays, from the date of first on.
+func Weekdays(first time.Time, count int) []broker.Session {
+	var sessions []broker.Session
+	for day := first; len(sessions) < count; day = day.AddDate(0, 0, 1) {
+		if day.Weekday() != time.Saturday && day.Weekday() != time.Sunday {
+			sessions = append(sessions, Session(day))
+		}
+	}
+	return sessions
+}

@@ -1,0 +1,154 @@
+package fakealpaca
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Script is the life of one order. An order that is still open at the close expires.
+type Script struct {
+	Refusal     string // if set, the order gets a 403 with these words
+	Steps       []Step
+	PositionLag time.Duration // how late its fills show in the positions
+	StatusLag   time.Duration // how late they show in the order
+	StuckCancel bool          // a cancel leaves it pending_cancel, and its steps go on
+}
+
+// Step is a change to an order, some time after it was accepted or the market opened.
+type Step struct {
+	After  time.Duration
+	Status string
+	Filled float64 // the fraction of the order that has filled by then
+}
+
+// FillAfter returns the script of an order that fills whole.
+func FillAfter(delay time.Duration) Script {
+	return Script{Steps: []Step{{After: delay, Status: "filled", Filled: 1}}}
+}
+
+type order struct {
+	id, clientID  string
+	stock         *stock
+	qty           decimal.Decimal
+	opens         bool // it adds to the position
+	start, expiry time.Time
+	script        Script
+	history       []orderState
+}
+
+type orderState struct {
+	at           time.Time
+	status       string
+	filled, cost decimal.Decimal // both with the order's sign
+}
+
+func (o orderState) final() bool {
+	return slices.Contains([]string{"filled", "canceled", "expired", "rejected"}, o.status)
+}
+
+func (o orderState) averagePrice() decimal.Decimal {
+	if o.filled.IsZero() {
+		return decimal.Zero
+	}
+	return o.cost.DivRound(o.filled, 12)
+}
+
+func (o *order) latest() orderState { return o.history[len(o.history)-1] }
+
+// asOf returns the order as it stood at t.
+func (o *order) asOf(t time.Time) orderState {
+	for _, state := range slices.Backward(o.history) {
+		if !state.at.After(t) {
+			return state
+		}
+	}
+	return o.history[0]
+}
+
+func (o *order) remaining() decimal.Decimal {
+	if o.latest().final() {
+		return decimal.Zero
+	}
+	return o.qty.Sub(o.latest().filled)
+}
+
+func (o *order) become(status string, at time.Time) {
+	state := o.latest()
+	state.status, state.at = status, at
+	o.history = append(o.history, state)
+}
+
+func (s *Simulator) accept(clientID string, k *stock, qty decimal.Decimal, script Script) *order {
+	session := s.sessionsFrom(s.now, 1)[0]
+	o := &order{
+		id: uuid(orderIDs, len(s.orders)), clientID: clientID, stock: k, qty: qty, opens: k.held.Sign() != -qty.Sign(),
+		start: s.now, expiry: session.Close, script: script, history: []orderState{{at: s.now, status: "new"}},
+	}
+	if !s.marketOpen() {
+		o.start, o.history[0].status = session.Open, "accepted"
+	}
+	s.orders, s.active, s.byClientID[clientID] = append(s.orders, o), append(s.active, o), o
+	return o
+}
+
+// work takes every order through the steps that are due.
+func (s *Simulator) work() {
+	for _, o := range s.active {
+		for len(o.script.Steps) > 0 && !o.latest().final() {
+			step := o.script.Steps[0]
+			at := o.start.Add(step.After)
+			if at.After(s.now) || at.After(o.expiry) {
+				break
+			}
+			o.script.Steps = o.script.Steps[1:]
+			o.become(step.Status, at)
+			s.fill(o, step.Filled)
+		}
+		if !o.latest().final() && !s.now.Before(o.expiry) {
+			o.become("expired", o.expiry)
+		}
+	}
+	s.active = slices.DeleteFunc(s.active, func(o *order) bool {
+		return o.latest().final() && !s.now.Before(o.latest().at.Add(o.script.PositionLag))
+	})
+}
+
+func (s *Simulator) fill(o *order, fraction float64) {
+	state, total := &o.history[len(o.history)-1], o.qty
+	if fraction < 1 {
+		total = o.qty.Mul(decimal.NewFromFloat(fraction)).Truncate(0)
+	}
+	if more := total.Sub(state.filled); more.Sign() == o.qty.Sign() {
+		state.filled, state.cost = total, state.cost.Add(s.settle(o.stock, more))
+	}
+}
+
+var halfSpread = decimal.New(1, -4) // one basis point
+
+// settle trades at the bid or the ask, and returns the dollars paid.
+func (s *Simulator) settle(k *stock, qty decimal.Decimal) decimal.Decimal {
+	price := s.price(k)
+	price = price.Add(price.Mul(halfSpread).Mul(decimal.NewFromInt(int64(qty.Sign())))).Round(8)
+	cost, held := price.Mul(qty), k.held.Add(qty)
+	if held.Abs().GreaterThan(k.held.Abs()) {
+		k.entry = k.entry.Mul(k.held).Add(cost).DivRound(held, 8)
+	}
+	k.held, s.cash = held, s.cash.Sub(cost)
+	return cost
+}
+
+// shown returns a position as the API shows it, and the shares that open orders hold.
+func (s *Simulator) shown(k *stock) (qty, reserved decimal.Decimal) {
+	qty = k.held
+	for _, o := range s.active {
+		if o.stock == k {
+			qty = qty.Sub(o.latest().filled).Add(o.asOf(s.now.Add(-o.script.PositionLag)).filled)
+			if !o.opens {
+				reserved = reserved.Add(o.remaining().Abs())
+			}
+		}
+	}
+	return qty, reserved
+}

@@ -1,0 +1,170 @@
+// Package fakealpaca is an HTTP server that speaks the part of Alpaca's trading and data APIs that
+// the bot uses, and enforces Alpaca's rules. It has a clock of its own, which moves only when it
+// is told to. The demo and the tests reach it through the real SDK.
+package fakealpaca
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/broker/alpaca"
+)
+
+// The keys that the simulator accepts.
+const (
+	KeyID     = "PKSIMULATED"
+	SecretKey = "simulated-secret-key"
+)
+
+// Conditions are what a test may change while the simulator runs.
+type Conditions struct {
+	AccountNumber int // tells one account from another
+	NoShorting    bool
+	Blocked       bool
+	HardToBorrow  map[string]bool
+	WholeShares   map[string]bool
+	LateRecords   bool // splits show in the prices, but are not on record yet
+	Unadjusted    bool // splits are on record, but do not show in the prices yet
+	PageSize      int  // bars a page, if fewer than were asked for
+	// Script says what becomes of each new order. Without one, orders fill at once.
+	Script func(symbol string) Script
+}
+
+// Simulator is one account and its market. It is safe for concurrent use.
+type Simulator struct {
+	mux *http.ServeMux
+
+	mu         sync.Mutex
+	conditions Conditions
+	now        time.Time
+	sessions   []broker.Session
+	stocks     map[string]*stock
+	cash       decimal.Decimal
+	orders     []*order
+	byClientID map[string]*order
+	active     []*order // those that may still fill, or whose fills do not show yet
+	refusals   []string
+	requests   [2][]time.Time // in the last minute, to the trading and to the data API
+}
+
+// New returns a simulator whose clock stands at the first session's open.
+func New(sessions []broker.Session, symbols []string, cashUSD float64) *Simulator {
+	s := &Simulator{
+		conditions: Conditions{HardToBorrow: map[string]bool{}, WholeShares: map[string]bool{}},
+		now:        sessions[0].Open,
+		sessions:   sessions,
+		stocks:     map[string]*stock{},
+		cash:       decimal.NewFromFloat(cashUSD),
+		byClientID: map[string]*order{},
+	}
+	for i, symbol := range symbols {
+		s.stocks[symbol] = &stock{id: uuid(assetIDs, i), symbol: symbol}
+	}
+	s.mux = s.routes()
+	return s
+}
+
+// Listen serves the simulator on a free loopback port.
+func (s *Simulator) Listen() (url string, stop func(), err error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", nil, fmt.Errorf("starting the simulator: %w", err)
+	}
+	server := &http.Server{Handler: s, ReadHeaderTimeout: 10 * time.Second}
+	go func() { _ = server.Serve(listener) }() // it ends with Close
+	return "http://" + listener.Addr().String(), func() { _ = server.Close() }, nil
+}
+
+// ClientOptions returns the options of a client that reaches the simulator at url, on its clock.
+func (s *Simulator) ClientOptions(url string) alpaca.Options {
+	return alpaca.Options{KeyID: KeyID, SecretKey: SecretKey, BaseURL: url, DataURL: url, Feed: "iex", Timer: s}
+}
+
+// Change edits the conditions.
+func (s *Simulator) Change(edit func(*Conditions)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	edit(&s.conditions)
+}
+
+// Now implements broker.Timer.
+func (s *Simulator) Now() time.Time {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.now
+}
+
+// Sleep implements broker.Timer: it moves the clock and returns at once.
+func (s *Simulator) Sleep(ctx context.Context, d time.Duration) error {
+	s.AdvanceTo(s.Now().Add(d))
+	return ctx.Err()
+}
+
+// AdvanceTo moves the clock forward, and the open orders with it.
+func (s *Simulator) AdvanceTo(t time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if t.After(s.now) {
+		s.now = t
+	}
+	s.work()
+}
+
+// Held returns the true position in a stock, which the API may be late to show.
+func (s *Simulator) Held(symbol string) decimal.Decimal {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.stocks[symbol].held
+}
+
+// TradeByHand changes a position with no order, as the account's owner might.
+func (s *Simulator) TradeByHand(symbol string, qty decimal.Decimal) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.settle(s.stocks[symbol], qty)
+}
+
+// Deposit adds cash, or takes it out.
+func (s *Simulator) Deposit(usd float64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.cash = s.cash.Add(decimal.NewFromFloat(usd))
+}
+
+// Orders returns the true state of every order that was accepted, oldest first.
+func (s *Simulator) Orders() []broker.Order {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	orders := make([]broker.Order, len(s.orders))
+	for i, o := range s.orders {
+		now := o.latest()
+		orders[i] = broker.Order{
+			ID: o.id, ClientID: o.clientID, Symbol: o.stock.symbol, Qty: o.qty,
+			Filled: now.filled, Price: now.averagePrice(), Status: now.status, Final: now.final(),
+		}
+	}
+	return orders
+}
+
+// Refusals returns the words of every refusal of an order or of too many requests, oldest first.
+func (s *Simulator) Refusals() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.refusals[:len(s.refusals):len(s.refusals)]
+}
+
+const (
+	accountIDs = iota
+	assetIDs
+	orderIDs
+	actionIDs
+)
+
+func uuid(kind, n int) string { return fmt.Sprintf("%08x-0000-4000-8000-%012x", kind, n) }

@@ -1,0 +1,162 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// Checklist is what `bot check` looked at. A failed item's detail holds its remedy.
+type Checklist struct {
+	OK     bool    `json:"ok"`
+	Checks []Check `json:"checks"`
+	first  error
+}
+
+// Check is one item of a Checklist.
+type Check struct {
+	Name   string `json:"name"`
+	OK     bool   `json:"ok"`
+	Detail string `json:"detail"`
+}
+
+// add records an item, and reports whether it passed.
+func (c *Checklist) add(name, detail string, err error) bool {
+	if err != nil {
+		detail = err.Error()
+		if c.OK {
+			c.OK, c.first = false, fmt.Errorf("not ready: %s: %w", name, err)
+		}
+	}
+	c.Checks = append(c.Checks, Check{name, err == nil, detail})
+	return err == nil
+}
+
+// Err returns the first failure, or nil.
+func (c Checklist) Err() error { return c.first }
+
+func (c Checklist) String() string {
+	var lines []string
+	for _, check := range c.Checks {
+		mark := "ok"
+		if !check.OK {
+			mark = "FAIL"
+		}
+		lines = append(lines, fmt.Sprintf("%-4s  %-10s  %s", mark, check.Name, check.Detail))
+	}
+	if c.OK {
+		lines = append(lines, "", "Ready: start with `bot run`.")
+	}
+	return strings.Join(lines, "\n")
+}
+
+// CheckAll verifies all that a run needs, without trading or writing anything. connect returns
+// the broker, or what is wrong with the keys.
+func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, error)) Checklist {
+	list, c := Checklist{OK: true}, setup.Config
+	list.add("config", fmt.Sprintf("%s: %s and %s, %s", c.Origin(), c.Symbols[0], c.Symbols[1], report.Plural(len(c.Books), "book")), nil)
+	setup.Journal.ReadOnly = true
+	b, err := inspect(setup)
+	if err != nil {
+		list.add("journal", "", err)
+		return list
+	}
+	defer b.Close()
+	t := b.newTick()
+	if b.Broker, err = connect(); !list.add("keys", keysOrigin(c), err) {
+		return list
+	}
+	if err = t.begin(ctx); err == nil && t.account.Blocked != "" {
+		err = errors.New(t.account.Blocked + ": lift the block on Alpaca's dashboard")
+	}
+	if !list.add("account", "the keys open paper account "+t.account.ID+" at "+c.Broker.BaseURL, err) && t.account.ID == "" {
+		return list
+	}
+	list.add("shorting", "the account can sell short", t.checkShorting())
+	list.add("equity", fmt.Sprintf("%s, for traded books of %s", report.Dollars(t.account.Equity.InexactFloat64()), report.Dollars(c.TradedCapital())), t.checkEquity())
+	t.account.CanShort = true // it has its own item, and should not fail the stocks too
+	for stock, symbol := range c.Symbols {
+		list.add(symbol, "tradable, and easy to borrow for short sales", t.checkStock(ctx, stock))
+	}
+	detail, err := t.checkJournal(ctx)
+	list.add("journal", detail, err)
+	if t.sessions, err = b.sessionsAround(ctx, t.clock.Now); err != nil {
+		list.add("schedule", "", err)
+		return list
+	}
+	detail, err = t.checkData(ctx)
+	list.add("data", detail, err)
+	list.add("schedule", fmt.Sprintf("%q falls inside market hours", c.Schedule), t.checkSchedule())
+	if _, next := t.nextStage(); next.Equal(t.clock.Now) {
+		list.add("next stage", "as soon as the bot starts, "+report.Stamp(next), nil)
+	} else if !next.IsZero() {
+		list.add("next stage", report.Stamp(next), nil)
+	}
+	return list
+}
+
+func keysOrigin(c *config.Config) string {
+	if os.Getenv(config.KeyIDVariable)+os.Getenv(config.SecretVariable) != "" {
+		return "found in the environment, which overrides " + c.EnvPath()
+	}
+	return "found in " + c.EnvPath()
+}
+
+func (t *tick) checkStock(ctx context.Context, stock int) error {
+	asset, err := t.asset(ctx, stock)
+	switch {
+	case err != nil:
+		return err
+	case !asset.Tradable:
+		return errors.New("it is not tradable at Alpaca: choose another stock")
+	case !asset.Borrowable:
+		return errors.New("it is not shortable or is hard to borrow today, so the bot would stay flat when it should be short: choose a larger stock")
+	}
+	return nil
+}
+
+func (t *tick) checkJournal(ctx context.Context) (string, error) {
+	if t.journal == nil {
+		if err := t.readPositions(ctx, false); err != nil {
+			return "", err
+		}
+		return "the first run will create " + t.Config.State + "; the account holds neither stock", t.checkNothingHeld()
+	}
+	if t.Halt != nil {
+		return "", errors.New("the bot is halted: " + t.Halt.Reason)
+	}
+	return fmt.Sprintf("%s fits the config, with %s", t.Config.State, report.Plural(t.Stages(), "stage")), nil
+}
+
+// checkData reads prices as a stage would: now, or at the last close if the market is closed.
+func (t *tick) checkData(ctx context.Context) (string, error) {
+	at, when := t.clock.Now, "fresh"
+	if !t.clock.Open {
+		if _, err := t.latestBars(ctx, at); errors.Is(err, broker.ErrDataPlan) { // only recent bars show that
+			return "", err
+		}
+		for _, session := range slices.Backward(t.sessions) {
+			if !session.Close.After(at) {
+				at, when = session.Close, "the market is closed; at the last close"
+				break
+			}
+		}
+	}
+	bars, err := t.latestBars(ctx, at)
+	return fmt.Sprintf("%s: %s %s and %s %s, from the %s feed", when, t.Config.Symbols[0], report.Dollars(bars[0].Close),
+		t.Config.Symbols[1], report.Dollars(bars[1].Close), t.Config.Broker.Feed), err
+}
+
+func (t *tick) checkSchedule() error {
+	if t.Config.Schedule.InMarketHours(t.sessions) {
+		return nil
+	}
+	return fmt.Errorf("the schedule %q names no time inside market hours, 9:30 to 16:00 in New York, in the weeks around today, so any stage would wait for the next open: change it, for example to \"@close-10m\"", t.Config.Schedule)
+}

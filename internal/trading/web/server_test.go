@@ -1,0 +1,154 @@
+package web
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
+	"github.com/ccsls/ccsls/internal/trading/live"
+)
+
+const twoBooks = `symbols: [A, B]
+books:
+  - {name: "<script>alert(1)</script>", capital: 10000, i0: [0.5, 0.5], k: [1, 1], gamma: 0}
+  - {name: "=1+1", capital: 10000, i0: [0.5, 0.5], k: [1, 1], gamma: 0.5}
+`
+
+// serving returns a bot that has been started on a closed market, and its server.
+func serving(t *testing.T) (*rig.Rig, *Server) {
+	r := rig.New(t, twoBooks)
+	r.Sim.AdvanceTo(r.Sessions[0].Close)
+	r.NextSlot()
+	r.Tick()
+	s, err := Listen(Options{Address: "0", Config: r.Config, Pulse: r.Bot.Pulse, Now: r.Sim.Now})
+	r.Check(err)
+	t.Cleanup(s.Close)
+	return r, s
+}
+
+func wantReply(r *rig.Rig, url string, status int, parts ...string) string {
+	r.T.Helper()
+	response, err := http.Get(url)
+	r.Check(err)
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	r.Check(err)
+	for _, part := range parts {
+		if response.StatusCode != status || !bytes.Contains(body, []byte(part)) {
+			r.T.Fatalf("want %d and %q, got %d: %.3000s", status, part, response.StatusCode, body)
+		}
+	}
+	return string(body)
+}
+
+func TestHealthFailsWhenOverdueOrHalted(t *testing.T) {
+	r, s := serving(t)
+	wantReply(r, s.URL+"/healthz", 200, "ok")
+	r.Day(100, 100)
+	r.Day(125, 100)
+	wantReply(r, s.URL+"/metrics", 200, "ccsls_stages 1\n", "ccsls_halted 0\n", `ccsls_position_shares{symbol="A"} 40`, `ccsls_book_value_dollars{book="=1+1"} 10000`)
+	r.NextSlot()
+	wantReply(r, s.URL+"/healthz", 503, "no tick since")
+	_, _ = r.TryTick() // there is no fresh price
+	wantReply(r, s.URL+"/healthz", 200, "ok")
+	r.Wait(4 * time.Minute)
+	wantReply(r, s.URL+"/healthz", 503, "overdue")
+	r.Price(125, 100)
+	r.Tick()
+	wantReply(r, s.URL+"/healthz", 200, "ok")
+	_, err := r.Operate((*live.Bot).HaltNow)
+	r.Check(err)
+	wantReply(r, s.URL+"/healthz", 503, "halted")
+	wantReply(r, s.URL+"/metrics", 200, "ccsls_halted 1\n", "ccsls_healthy 0\n")
+}
+
+func TestThePageExplainsAnEmptyJournalAndKeepsTextAsText(t *testing.T) {
+	r, s := serving(t)
+	wantReply(r, s.URL, 200, "What happens next", "Tue 2026-03-03 09:30 EST")
+	r.Day(100, 100)
+	r.Day(125, 100)
+	html := wantReply(r, s.URL, 200, "&lt;script&gt;alert(1)")
+	if strings.Contains(html, "<script>alert") || strings.Contains(html, fakealpaca.KeyID) || strings.Contains(html, "NaN") {
+		t.Error("the page holds a name as markup, a key, or a NaN")
+	}
+}
+
+// No socket is opened here: the rules are checked on the handler alone.
+func TestAccess(t *testing.T) {
+	if _, _, err := newAccess("0.0.0.0:8080", ""); err == nil || !strings.Contains(err.Error(), "CCSLS_DASHBOARD_PASSWORD") {
+		t.Errorf("all addresses without a password: %v", err)
+	}
+	if _, address, _ := newAccess(":8080", ""); address != "127.0.0.1:8080" {
+		t.Errorf("no host means %s", address)
+	}
+	for _, c := range []struct {
+		listen, password, host, given string
+		want                          int
+	}{
+		{"8080", "", "localhost:8080", "", 200},
+		{"8080", "", "[::1]:8080", "", 200},
+		{"8080", "", "rebound.example:8080", "", 403},
+		{"8080", "", "127.0.0.1.example", "", 403},
+		{"8080", "pw", "127.0.0.1:8080", "", 401},
+		{"0.0.0.0:8080", "pw", "192.0.2.1:8080", "pw", 200},
+		{"0.0.0.0:8080", "pw", "192.0.2.1:8080", "wrong", 401},
+		{"0.0.0.0:8080", "pw", "rebound.example:8080", "pw", 403},
+		{"bot.example:8080", "pw", "bot.example:8080", "pw", 200},
+	} {
+		a, _, err := newAccess(c.listen, c.password)
+		request, reply := httptest.NewRequest(http.MethodGet, "/", nil), httptest.NewRecorder()
+		request.Host = c.host
+		request.SetBasicAuth("anyone", c.given)
+		a.guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})).ServeHTTP(reply, request)
+		if err != nil || reply.Code != c.want {
+			t.Errorf("%+v: got %d, %v", c, reply.Code, err)
+		}
+	}
+}
+
+func TestAStuckReaderDelaysNoTick(t *testing.T) {
+	r, s := serving(t)
+	r.Day(100, 100)
+	wantReply(r, s.URL, 200, "Running")
+	deaf, err := net.Dial("tcp", strings.TrimPrefix(s.URL, "http://"))
+	r.Check(err)
+	defer deaf.Close()
+	fmt.Fprint(deaf, strings.Repeat("GET / HTTP/1.1\r\nHost: localhost\r\n\r\n", 200))
+	s.rendering.Lock() // as if a page took for ever to draw
+	defer s.rendering.Unlock()
+	if outcome := r.Day(125, 100); len(outcome.Orders) != 2 {
+		t.Error(outcome)
+	}
+	wantReply(r, s.URL+"/healthz", 200, "ok")
+}
+
+func TestAMillionStagesMakeASmallPage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it replays a million stages")
+	}
+	r := rig.New(t, twoBooks)
+	l, err := ledger.NewLedger(r.Config)
+	r.Check(err)
+	for n := range 1_000_001 {
+		at, move := r.Sessions[0].Open.Add(time.Duration(n)*time.Minute), 1e-4*math.Sin(float64(n)/50)
+		stage := journal.Stage{Number: n, Slot: at, Time: at, Stocks: [2]journal.Stock{{Price: 1, Return: move}, {Price: 1, Return: move / 2}}}
+		r.Check(l.Add(journal.Entry{Stage: &stage}))
+	}
+	var html bytes.Buffer
+	r.Check(ledger.Comparison(l, l.Result()).Write(&html))
+	t.Logf("%d KB", html.Len()>>10)
+	if html.Len() > 2<<20 || !strings.Contains(html.String(), "1,000,000 stages") {
+		t.Errorf("%d bytes", html.Len())
+	}
+}
