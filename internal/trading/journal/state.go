@@ -1,0 +1,73 @@
+package journal
+
+import (
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// State is what one tick hands to the next.
+type State struct {
+	Stocks []StockState `json:"stocks"`
+	Doubts []Doubt      `json:"doubts"`
+	// Equity is the account's latest equity that was not in doubt, as of Valued. Valued is zero before the first.
+	Equity     float64   `json:"equity"`
+	Valued     time.Time `json:"valued"`
+	Transfers  float64   `json:"transfers"`
+	BooksPeak  float64   `json:"books_peak"`
+	EquityPeak float64   `json:"equity_peak"`
+}
+
+// StockState is what the bot knows of one stock.
+type StockState struct {
+	Symbol      string          `json:"symbol"`      // its present ticker, which a rename changes. Always set.
+	Held        decimal.Decimal `json:"held"`        // the baseline plus the bot's own fills
+	Unconfirmed time.Time       `json:"unconfirmed"` // when a fill came that the position does not show yet
+	Price       float64         `json:"price"`       // the latest that was not in doubt, or 0
+	Split       float64         `json:"split"`       // found since it was last in a stage
+	HaltedMove  float64         `json:"halted_move"` // the return that max_move stopped
+	Retired     bool            `json:"retired"`
+}
+
+// WholeAccount is the Stock of a doubt that is about no single stock.
+const WholeAccount = -1
+
+// Doubt is a reading that the other witnesses contradict.
+type Doubt struct {
+	Stock    int       `json:"stock"`
+	Kind     string    `json:"kind"`
+	Since    time.Time `json:"since"`
+	Text     string    `json:"text"`     // the cause, and what ends it
+	Stopped  bool      `json:"stopped"`  // it has outlasted the bot's patience, and the user was told
+	Accepted bool      `json:"accepted"` // it lasts, but no longer holds anything back: do not show it
+}
+
+// Symbols returns the stocks' present tickers.
+func (s State) Symbols() []string {
+	symbols := make([]string, len(s.Stocks))
+	for i, stock := range s.Stocks {
+		symbols[i] = stock.Symbol
+	}
+	return symbols
+}
+
+// Pulse is how the bot was doing at its latest tick. No order depends on it.
+type Pulse struct {
+	Tick  time.Time     `json:"tick"`  // by the machine's clock
+	Skew  time.Duration `json:"skew"`  // the broker's clock less the machine's
+	Due   time.Time     `json:"due"`   // of the oldest slot that has no stage
+	Next  time.Time     `json:"next"`  // when a stage can next be taken
+	Notes []string      `json:"notes"` // why a position is off its target
+
+	// Either of these may be shorter than the list of stocks.
+	Positions []decimal.Decimal `json:"positions"`
+	Unfilled  []time.Time       `json:"unfilled"` // since when each stock has needed a trade and got no fill
+
+	Trouble      string    `json:"trouble"`
+	TroubleSince time.Time `json:"trouble_since"`
+	// InSession marks trouble that only an open market can show to be over.
+	InSession        bool      `json:"in_session"`
+	TroubleAnnounced bool      `json:"trouble_announced"`
+	HaltAnnounced    int       `json:"halt_announced"`
+	Summarized       time.Time `json:"summarized"` // the day of the last daily summary
+}
