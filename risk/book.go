@@ -42,6 +42,9 @@ type Book struct {
 // ErrNotFinite means that a book's numbers overflowed, or that a NaN reached it.
 var ErrNotFinite = errors.New("the book's value is no longer a finite number")
 
+// ErrPastMissing means that a book cannot be resumed without the gains of earlier stages.
+var ErrPastMissing = errors.New("the strategy depends on the gains of earlier stages")
+
 // NewBook starts a book with capital dollars. It takes the strategy for its own.
 func NewBook(s strategy.Strategy, capital float64, rules Rules) (*Book, error) {
 	if !(capital > 0) || !finite(capital) {
@@ -51,8 +54,16 @@ func NewBook(s strategy.Strategy, capital float64, rules Rules) (*Book, error) {
 }
 
 // ResumeBook continues a book from a saved State. That is exact for a strategy that remembers
-// nothing but its base and the gains, as those of package strategy do.
+// nothing but its base and the gains. For a strategy.Recaller that needs more, such as CC-SLS
+// with a delay or a memory, it returns ErrPastMissing: use ResumeBookWithPast.
 func ResumeBook(s strategy.Strategy, state State, rules Rules) (*Book, error) {
+	return ResumeBookWithPast(s, state, nil, rules)
+}
+
+// ResumeBookWithPast is ResumeBook for a strategy.Recaller too. earlier holds State.Gains after
+// each of the stages before the latest, oldest first. The last Lookback of them are enough, and
+// any from before the last restart are ignored.
+func ResumeBookWithPast(s strategy.Strategy, state State, earlier []strategy.Legs, rules Rules) (*Book, error) {
 	switch {
 	case s == nil:
 		return nil, errors.New("a book needs a strategy")
@@ -66,10 +77,28 @@ func ResumeBook(s strategy.Strategy, state State, rules Rules) (*Book, error) {
 	}
 	b := &Book{strategy: s, rules: rules, state: state}
 	s.Restart(state.Base)
+	if err := b.recall(earlier); err != nil {
+		return nil, err
+	}
 	if err := b.plan(); err != nil {
 		return nil, err
 	}
 	return b, nil
+}
+
+// recall gives the strategy the part of earlier that its next target depends on.
+func (b *Book) recall(earlier []strategy.Legs) error {
+	recaller, ok := b.strategy.(strategy.Recaller)
+	if !ok || b.restartDue() {
+		return nil
+	}
+	sinceRestart := b.state.Age - 1 // the latest stage is in the state
+	needed := max(0, min(recaller.Lookback(), sinceRestart))
+	if len(earlier) < needed {
+		return fmt.Errorf("%w: it needs %d and was given %d", ErrPastMissing, needed, len(earlier))
+	}
+	recaller.Recall(earlier[len(earlier)-needed:])
+	return nil
 }
 
 // State returns the book as it stands after its latest stage.

@@ -38,13 +38,14 @@ func near(t rapid.TB, what string, got, want float64) {
 }
 
 func TestTraces(t *testing.T) {
-	for _, trace := range reference.LoadVectors(t).Traces {
+	vectors := reference.LoadVectors(t)
+	for _, trace := range append(vectors.Traces, vectors.DelayTraces...) {
 		t.Run(trace.Name, func(t *testing.T) {
 			rules := risk.Rules{MaxLeverage: math.Inf(1), Horizon: trace.Horizon, Rates: risk.Rates{TradeBps: trace.TradeBps}}
 			if trace.MaxLeverage != nil {
 				rules.MaxLeverage = *trace.MaxLeverage
 			}
-			book := newBook(t, strategy.Design{I0: trace.I0, K: trace.K, Gamma: trace.Gamma}, trace.Capital, rules)
+			book := newBook(t, trace.Design(), trace.Capital, rules)
 			for i, want := range trace.Stages {
 				target, before := book.Target(), book.State()
 				step(t, book, trace.Returns[i])
@@ -103,15 +104,6 @@ func TestBadNumbersAreErrors(t *testing.T) {
 	}
 }
 
-func drawDesign(t *rapid.T) strategy.Design {
-	size := rapid.Float64Range(0.01, 5)
-	return strategy.Design{
-		I0:    [2]float64{size.Draw(t, "i0"), size.Draw(t, "i0")},
-		K:     [2]float64{size.Draw(t, "k"), size.Draw(t, "k")},
-		Gamma: rapid.Float64Range(-0.99, 0.99).Draw(t, "gamma"),
-	}
-}
-
 func drawRules(t *rapid.T) risk.Rules {
 	return risk.Rules{
 		MaxLeverage: rapid.Float64Range(0.1, 2).Draw(t, "cap"),
@@ -130,7 +122,7 @@ var (
 func TestLeverageNeverExceedsTheCap(t *testing.T) {
 	reference.Check(t, func(t *rapid.T) {
 		rules := drawRules(t)
-		book := newBook(t, drawDesign(t), 1000, rules)
+		book := newBook(t, reference.DrawDesign(t), 1000, rules)
 		for _, returns := range anyPath.Draw(t, "path") {
 			step(t, book, returns)
 			net, value := book.Target().Legs.Net(), book.State().Value
@@ -143,7 +135,7 @@ func TestLeverageNeverExceedsTheCap(t *testing.T) {
 
 func TestUncoupledStocksDoNotAffectEachOther(t *testing.T) {
 	reference.Check(t, func(t *rapid.T) {
-		design, uncapped := drawDesign(t), risk.Rules{MaxLeverage: math.Inf(1)}
+		design, uncapped := reference.DrawDesign(t), risk.Rules{MaxLeverage: math.Inf(1)}
 		design.Gamma = 0
 		same := rapid.IntRange(0, 1).Draw(t, "the stock that stays the same")
 		a, b := newBook(t, design, 1000, uncapped), newBook(t, design, 1000, uncapped)
@@ -160,8 +152,9 @@ func TestUncoupledStocksDoNotAffectEachOther(t *testing.T) {
 
 func TestSwappingTheStocksSwapsTheResults(t *testing.T) {
 	reference.Check(t, func(t *rapid.T) {
-		d, rules := drawDesign(t), drawRules(t)
-		swapped := strategy.Design{I0: [2]float64{d.I0[1], d.I0[0]}, K: [2]float64{d.K[1], d.K[0]}, Gamma: d.Gamma}
+		d, rules := reference.DrawDesign(t), drawRules(t)
+		swapped := d
+		swapped.I0, swapped.K = [2]float64{d.I0[1], d.I0[0]}, [2]float64{d.K[1], d.K[0]}
 		a, b := newBook(t, d, 1, rules), newBook(t, swapped, 1, rules)
 		for _, r := range anyPath.Draw(t, "path") {
 			step(t, a, r)
@@ -175,23 +168,62 @@ func TestSwappingTheStocksSwapsTheResults(t *testing.T) {
 	})
 }
 
+// resumeFrom resumes a fresh strategy from the state of an unbroken book.
+func resumeFrom(unbroken *risk.Book, design strategy.Design, earlier []strategy.Legs, rules risk.Rules) (*risk.Book, error) {
+	law, err := strategy.NewCCSLS(design)
+	if err != nil {
+		return nil, err
+	}
+	return risk.ResumeBookWithPast(law, unbroken.State(), earlier, rules)
+}
+
+// A book is resumed at every stage, and each of those books runs on to the end of the path.
 func TestAResumedBookCarriesOn(t *testing.T) {
 	reference.Check(t, func(t *rapid.T) {
-		design, rules := drawDesign(t), drawRules(t)
+		design, rules := reference.DrawDesign(t), drawRules(t)
+		kept := design.Delay + design.Memory + rapid.IntRange(0, 3).Draw(t, "spare stages")
 		unbroken := newBook(t, design, 1000, rules)
-		for _, returns := range anyPath.Draw(t, "path") {
-			law, _ := strategy.NewCCSLS(design)
-			resumed, err := risk.ResumeBook(law, unbroken.State(), rules)
+		var resumed []*risk.Book
+		var earlier []strategy.Legs
+		for stage, returns := range anyPath.Draw(t, "path") {
+			book, err := resumeFrom(unbroken, design, earlier[max(0, len(earlier)-kept):], rules)
 			if err != nil {
 				t.Fatal(err)
 			}
+			resumed = append(resumed, book)
+			if stage > 0 {
+				earlier = append(earlier, unbroken.State().Gains)
+			}
 			step(t, unbroken, returns)
-			step(t, resumed, returns)
-			if resumed.State() != unbroken.State() || resumed.Target() != unbroken.Target() {
-				t.Fatalf("resumed %+v, unbroken %+v", resumed.State(), unbroken.State())
+			for from, book := range resumed {
+				step(t, book, returns)
+				if book.State() != unbroken.State() || book.Target() != unbroken.Target() {
+					t.Fatalf("resumed at stage %d: %+v, unbroken: %+v", from, book.State(), unbroken.State())
+				}
 			}
 		}
 	})
+}
+
+func TestResumingWithTooLittlePastIsRefused(t *testing.T) {
+	design := strategy.Design{I0: [2]float64{1, 1}, K: [2]float64{1, 1}, Delay: 2, Memory: 1}
+	rules := risk.Rules{MaxLeverage: 2, Horizon: 6}
+	unbroken := newBook(t, design, 1000, rules)
+	for stage, needed := range []int{0, 0, 1, 2, 3, 3, 0, 0, 1} {
+		if _, err := resumeFrom(unbroken, design, make([]strategy.Legs, needed), rules); err != nil {
+			t.Errorf("stage %d with %d earlier stages: %v", stage, needed, err)
+		}
+		if needed > 0 {
+			if _, err := resumeFrom(unbroken, design, make([]strategy.Legs, needed-1), rules); !errors.Is(err, risk.ErrPastMissing) {
+				t.Errorf("stage %d with one stage too few: %v", stage, err)
+			}
+		}
+		law, _ := strategy.NewCCSLS(design)
+		if _, err := risk.ResumeBook(law, unbroken.State(), rules); errors.Is(err, risk.ErrPastMissing) != (needed > 0) {
+			t.Errorf("stage %d with no past: %v", stage, err)
+		}
+		step(t, unbroken, strategy.Returns{0.01, 0.02})
+	}
 }
 
 func TestGuard(t *testing.T) {

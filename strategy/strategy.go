@@ -24,6 +24,17 @@ type Strategy interface {
 	Observe(invested Legs, returns Returns)
 }
 
+// Recaller is a Strategy that also depends on the gains of earlier stages. Implementing it lets
+// risk.ResumeBookWithPast rebuild that memory, and makes risk.ResumeBook refuse to lose it.
+type Recaller interface {
+	Strategy
+	// Lookback returns how many stages before the latest Want depends on.
+	Lookback() int
+	// Recall is called after Restart with the legs' gains after each of those stages, oldest
+	// first. It gets fewer than Lookback only if the run is too young to have them.
+	Recall(earlier []Legs)
+}
+
 // BuyAndHold returns the benchmark that puts half of its base in each stock and never trades.
 func BuyAndHold() Strategy { return &buyAndHold{} }
 
