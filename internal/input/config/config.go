@@ -14,7 +14,6 @@ import (
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/schedule"
 	"github.com/ccsls/ccsls/risk"
-	"github.com/ccsls/ccsls/strategy"
 )
 
 // DefaultPath is where commands look when --config is not given.
@@ -23,9 +22,12 @@ const DefaultPath = "config.yaml"
 // Config is a checked config, with its defaults filled in.
 type Config struct {
 	Path string // empty for the built-in example
-	Text string // as written; it holds no secret
+	Text string // as written, comments included: a report shows Settings instead
 
-	Symbols  [2]string // empty if the file names none, which only trading needs
+	Stocks  []string  // each once, in order of first appearance; only trading needs any
+	Pairs   [][2]int  // indices into Stocks
+	Symbols [2]string // the first pair
+
 	Schedule schedule.Schedule
 	State    string // the journal's path
 	Broker   Broker
@@ -33,7 +35,7 @@ type Config struct {
 	Rates    risk.Rates
 	Books    []Book
 
-	NotifyEachStage bool
+	NotifyEachStage, NotifyDaily bool
 }
 
 // Broker says where and how to trade.
@@ -47,16 +49,7 @@ type Broker struct {
 // Risk holds the limits. A MaxDrawdown or MaxMove of 0 is off.
 type Risk struct{ MaxLeverage, MaxDrawdown, MaxMove float64 }
 
-// Book is one CC-SLS controller with its own capital.
-type Book struct {
-	Name    string
-	Capital float64
-	Design  strategy.Design
-	Horizon int
-	Trade   bool
-}
-
-// Specs returns the recipes of the books, in order.
+// Specs returns the recipes of the books, in order, each with its whole capital.
 func (c *Config) Specs() []backtest.Spec {
 	specs := make([]backtest.Spec, len(c.Books))
 	for i, book := range c.Books {
@@ -64,7 +57,7 @@ func (c *Config) Specs() []backtest.Spec {
 			Name:        book.Name,
 			Capital:     book.Capital,
 			Rules:       risk.Rules{MaxLeverage: c.Risk.MaxLeverage, Horizon: book.Horizon, Rates: c.Rates},
-			NewStrategy: backtest.CCSLS(book.Design),
+			NewStrategy: backtest.CCSLS(book.Design()),
 		}
 	}
 	return specs

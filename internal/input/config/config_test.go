@@ -29,7 +29,7 @@ func TestDefaults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	book := Book{"one", 40000, strategy.Design{I0: [2]float64{0.5, 0.1}, K: [2]float64{1, 2}, Gamma: -0.9}, 0, true}
+	book := Book{Name: "one", Capital: 40000, I0: [2]float64{0.5, 0.1}, K: [2]float64{1, 2}, Gamma: -0.9, Trade: true}
 	if c.Symbols != [2]string{"KO", "BRK.B"} || c.Schedule.String() != "@close-10m" || c.State != filepath.Join("dir", "bot.db") || c.Risk != (Risk{MaxLeverage: 2}) ||
 		c.Broker != (Broker{"https://paper-api.alpaca.markets", "https://data.alpaca.markets", "iex", 15 * time.Minute, 5}) || c.Books[0] != book {
 		t.Errorf("%+v", c)
@@ -41,7 +41,7 @@ func TestAnchorsAndSymbolsThatLookLikeYAML(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c.Symbols != [2]string{"ON", "TRUE"} || c.Books[1].Design != (strategy.Design{I0: [2]float64{1, 2}, K: [2]float64{1, 2}}) {
+	if c.Symbols != [2]string{"ON", "TRUE"} || c.Books[1].Design() != (strategy.Design{I0: [2]float64{1, 2}, K: [2]float64{1, 2}}) {
 		t.Errorf("%+v", c)
 	}
 }

@@ -38,16 +38,13 @@ const envTemplate = `# The keys of your Alpaca PAPER account. Keep this file to 
 # ` + WebhookVariable + `=
 `
 
-// Init writes the example config for a pair, and a .env beside it if there is none.
+// Init writes the example config for some stocks, and a .env beside it if there is none.
 func Init(path string, symbols []string) (Written, error) {
-	pair, err := Symbols(symbols)
+	stocks, err := Stocks(symbols)
 	if err != nil {
 		return Written{}, input.Bad(fmt.Errorf("--symbols: %w", err))
 	}
-	text := strings.Replace(ccsls.ExampleConfig(), "symbols: [KO, PEP]", fmt.Sprintf("symbols: [%q, %q]", pair[0], pair[1]), 1)
-	if pair == [2]string{"KO", "PEP"} {
-		text = ccsls.ExampleConfig()
-	}
+	text := strings.Replace(ccsls.ExampleConfig(), "\nsymbols: [KO, PEP]", "\nsymbols: "+symbolList(stocks), 1)
 	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
 		return Written{}, input.Bad(err)
 	}

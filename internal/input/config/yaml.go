@@ -25,7 +25,7 @@ type document struct {
 	err     error
 }
 
-// maxBrackets bounds nesting, on which the parser is slow. The largest real config has about 100.
+// maxBrackets bounds nesting, on which the parser is slow. The largest real config has about 300.
 const maxBrackets = 1000
 
 func newDocument(name, text string) *document {
@@ -170,6 +170,19 @@ func (n node) list(wanted string) []node {
 		}
 	}
 	return items
+}
+
+func (n node) isList() bool {
+	_, ok := n.value.(*ast.SequenceNode)
+	return ok
+}
+
+func (n node) texts(wanted string) []string {
+	var texts []string
+	for _, item := range n.list(wanted) {
+		texts = append(texts, item.text(""))
+	}
+	return texts
 }
 
 type mapping struct {

@@ -133,7 +133,7 @@ func TestTheExampleConfigsBooksAreMatched(t *testing.T) {
 	}
 	m, stages := books.Ordinary()
 	for i, book := range r.config.Books {
-		got, err := m.Moments(book.Design, stages)
+		got, err := m.Moments(book.Design(), stages)
 		if err != nil || book.Name != r.Books[i].Name || got.Mean < 0.02 || got.Mean > 0.02001 || got.Std > r.Books[i].Std*1.0005 {
 			t.Errorf("%s has %+v, %v; the design is %+v", book.Name, got, err, r.Books[i])
 		}
@@ -157,7 +157,7 @@ func TestWriteConfigReplacesOnlyTheBooks(t *testing.T) {
 			t.Fatalf("%q became %+v, %v", text, cfg, err)
 		}
 		for i, b := range r.Books {
-			if cfg.Books[i].Design != (strategy.Design{I0: b.I0, K: b.K, Gamma: b.Gamma}) {
+			if cfg.Books[i].Design() != (strategy.Design{I0: b.I0, K: b.K, Gamma: b.Gamma}) {
 				t.Errorf("wrote %+v for %+v", cfg.Books[i], b)
 			}
 		}

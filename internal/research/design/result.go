@@ -67,7 +67,7 @@ func Run(ctx context.Context, request Request) (*Result, error) {
 	designed.Rates, designed.Books = risk.Rates{}, nil
 	for _, w := range winners {
 		r.Books = append(r.Books, Book{w.Name, w.Design.I0, w.Design.K, w.Design.Gamma, w.Mean, w.Std})
-		designed.Books = append(designed.Books, config.Book{Name: w.Name, Capital: 1, Design: w.Design})
+		designed.Books = append(designed.Books, config.Book{Name: w.Name, Capital: 1}.WithDesign(w.Design))
 	}
 	r.YAML = r.booksYAML()
 	if request.Paths == 0 {

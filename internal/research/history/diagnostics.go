@@ -47,7 +47,7 @@ func diagnose(stages []backtest.Stage, symbols [2]string, books []config.Book) D
 		d.Stocks[i] = s
 	}
 	for _, book := range books {
-		gamma := book.Design.Gamma
+		gamma := book.Gamma
 		d.Gammas = append(d.Gammas, Gamma{book.Name, gamma, sign(gamma)*d.DriftSign >= 0})
 	}
 	return d

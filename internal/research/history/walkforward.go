@@ -78,7 +78,7 @@ func (r *run) walkForward(ctx context.Context) (*WalkForward, error) {
 		window := &w.Windows[i]
 		window.From, window.To = r.pair.Time(start), r.pair.Time(end)
 		past := r.stages[start-w.Train : start]
-		if err := window.decide(ctx, w.Walk, r.cfg.Books[0].Design, past); err != nil {
+		if err := window.decide(ctx, w.Walk, r.cfg.Books[0].Design(), past); err != nil {
 			return fmt.Errorf("designing for %s: %w", window.From, err)
 		}
 		window.SignHeld = driftSign(past) == driftSign(r.stages[start:end])

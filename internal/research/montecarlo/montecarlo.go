@@ -142,15 +142,15 @@ func (r *Result) addBook(book config.Book, o backtest.Outcome, m strategy.Model)
 		Name: o.Name, Mean: number(o.Mean), MeanError: number(o.MeanError), Std: number(o.Std),
 		Q05: number(q.Q05), Q25: number(q.Q25), Median: number(q.Median), Q75: number(q.Q75), Q95: number(q.Q95),
 		LossProbability: number(o.LossProbability), Bankruptcies: o.Bankruptcies, LeverageQ95: number(o.LeverageQ95),
-		Exact: Exact{unknown, unknown}, ExactIgnores: r.ignored(book), RobustlyPositive: m.RobustlyPositive(book.Design, r.Stages),
+		Exact: Exact{unknown, unknown}, ExactIgnores: r.ignored(book), RobustlyPositive: m.RobustlyPositive(book.Design(), r.Stages),
 	}
 	if r.Paths == 1 {
 		b.MeanError, b.Std = unknown, unknown
 	}
-	if mean, err := m.ExpectedGain(book.Design, r.Stages); err == nil {
+	if mean, err := m.ExpectedGain(book.Design(), r.Stages); err == nil {
 		b.Exact.Mean = number(mean)
 	}
-	if moments, err := m.Moments(book.Design, r.Stages); err == nil {
+	if moments, err := m.Moments(book.Design(), r.Stages); err == nil {
 		b.Exact.Std = number(moments.Std)
 	} else {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("book %q: %v", book.Name, err))

@@ -38,7 +38,7 @@ type bookIdentity struct {
 func NewIdentity(c *config.Config, account, tag string) Identity {
 	id := Identity{account, tag, c.Symbols, c.Risk.MaxLeverage, c.Rates.TradeBps, c.Rates.Borrow, c.Rates.Margin, nil}
 	for _, b := range c.Books {
-		id.Books = append(id.Books, bookIdentity{b.Name, b.Capital, b.Design.I0, b.Design.K, b.Design.Gamma, b.Horizon, b.Trade})
+		id.Books = append(id.Books, bookIdentity{b.Name, b.Capital, b.I0, b.K, b.Gamma, b.Horizon, b.Trade})
 	}
 	return id
 }
@@ -49,7 +49,7 @@ func (id Identity) Config(c config.Config) *config.Config {
 	c.Rates = risk.Rates{TradeBps: id.TradeBps, Borrow: id.BorrowRate, Margin: id.MarginRate}
 	for _, b := range id.Books {
 		design := strategy.Design{I0: b.I0, K: b.K, Gamma: b.Gamma}
-		c.Books = append(c.Books, config.Book{Name: b.Name, Capital: b.Capital, Design: design, Horizon: b.Horizon, Trade: b.Trade})
+		c.Books = append(c.Books, config.Book{Name: b.Name, Capital: b.Capital, Horizon: b.Horizon, Trade: b.Trade}.WithDesign(design))
 	}
 	return &c
 }

@@ -65,7 +65,7 @@ func (l *Ledger) Result() Result {
 // NaN if that overflows. A negative coupling is meant for opposite drifts, and gets them.
 func expectedGain(book config.Book) float64 {
 	ordinary, stages := books.Ordinary()
-	if book.Design.Gamma < 0 {
+	if book.Gamma < 0 {
 		ordinary.Mu[1] = -ordinary.Mu[1]
 	}
 	growth := 1.0
@@ -74,7 +74,7 @@ func expectedGain(book config.Book) float64 {
 		if book.Horizon > 0 {
 			run = min(run, book.Horizon)
 		}
-		gain, err := ordinary.ExpectedGain(book.Design, run)
+		gain, err := ordinary.ExpectedGain(book.Design(), run)
 		if err != nil {
 			return math.NaN()
 		}
