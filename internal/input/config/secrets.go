@@ -15,17 +15,32 @@ import (
 
 // The variables that hold secrets.
 const (
-	KeyIDVariable    = "APCA_API_KEY_ID"
-	SecretVariable   = "APCA_API_SECRET_KEY"
-	WebhookVariable  = "CCSLS_WEBHOOK_URL"
-	PasswordVariable = "CCSLS_DASHBOARD_PASSWORD"
+	KeyIDVariable     = "APCA_API_KEY_ID"
+	SecretVariable    = "APCA_API_SECRET_KEY"
+	WebhookVariable   = "CCSLS_WEBHOOK_URL"
+	HeartbeatVariable = "CCSLS_HEARTBEAT_URL"
+	PasswordVariable  = "CCSLS_DASHBOARD_PASSWORD"
 )
+
+// secretsTemplate is the .env that Init writes.
+const secretsTemplate = `# The keys of your Alpaca PAPER account. Keep this file to yourself.
+` + KeyIDVariable + `=
+` + SecretVariable + `=
+
+# Optional: a Slack, Discord, Telegram or ntfy address, told of halts and lasting failures.
+# For Telegram: https://api.telegram.org/botTOKEN/sendMessage?chat_id=CHAT
+# ` + WebhookVariable + `=
+
+# Optional: the ping address of a monitor such as healthchecks.io, which tells you if the bot dies.
+# ` + HeartbeatVariable + `=
+`
 
 // Secrets come from the environment, or else from the .env beside the config. They never go into
 // a log, a page, an error or the journal.
 type Secrets struct {
 	KeyID, SecretKey  string
 	WebhookURL        string
+	HeartbeatURL      string
 	DashboardPassword string
 	envPath           string
 }
@@ -57,7 +72,14 @@ func (c *Config) Secrets() (Secrets, error) {
 		}
 		return strings.TrimSpace(file[name])
 	}
-	return Secrets{get(KeyIDVariable), get(SecretVariable), get(WebhookVariable), get(PasswordVariable), path}, nil
+	return Secrets{
+		KeyID:             get(KeyIDVariable),
+		SecretKey:         get(SecretVariable),
+		WebhookURL:        get(WebhookVariable),
+		HeartbeatURL:      get(HeartbeatVariable),
+		DashboardPassword: get(PasswordVariable),
+		envPath:           path,
+	}, nil
 }
 
 // CheckKeys reports whether both Alpaca keys are present and could be keys.

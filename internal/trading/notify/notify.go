@@ -1,134 +1,119 @@
-// Package notify posts messages to a Slack, Discord or ntfy webhook, in the background.
+// Package notify tells the user what the bot does, through a Slack, Discord, Telegram or ntfy
+// webhook, and tells a monitor that the bot is alive. Both happen in the background.
 package notify
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"net"
 	"net/http"
-	"net/url"
-	"strings"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/config"
 )
 
+// Kind says how much a message matters. Lower kinds are sent first and dropped last.
+type Kind int
+
+// The kinds of message.
 const (
-	queueLength     = 32
-	postTimeout     = 10 * time.Second
-	flushTimeout    = 3 * time.Second
-	maxMessageRunes = 1900 // Discord takes 2,000
+	Urgent  Kind = iota - 1 // a halt: tried until the service is back
+	Notice                  // tried four times
+	Routine                 // a stage: rationed, and tried once
 )
 
-var retryPauses = []time.Duration{2 * time.Second, 30 * time.Second, 5 * time.Minute}
-
-// Webhook is a queue of messages for one address. The address is a secret, and no error holds it.
-type Webhook struct {
-	address *url.URL
-	timer   broker.Timer
-	log     zerolog.Logger
-	queue   chan string
-	abort   context.CancelFunc
-	done    chan struct{}
+// Message is plain text for the user.
+type Message struct {
+	Text string
+	Kind Kind
 }
 
-// New checks the address and starts posting.
-func New(address string, timer broker.Timer, log zerolog.Logger) (*Webhook, error) {
-	parsed, err := url.Parse(address)
-	if err != nil || parsed.Host == "" || parsed.Scheme != "https" && parsed.Scheme != "http" {
-		return nil, errors.New("it is not a web address: paste the whole of it, from https:// on")
-	}
-	ctx, abort := context.WithCancel(context.Background())
-	w := &Webhook{parsed, timer, log, make(chan string, queueLength), abort, make(chan struct{})}
-	go w.deliver(ctx)
-	return w, nil
+// flushTimeout is how long Close waits for what is still to be sent.
+const flushTimeout = 5 * time.Second
+
+// Alerts sends messages and heartbeats. Its methods are safe for concurrent use, and the zero
+// value sends nothing.
+type Alerts struct {
+	outbox    *outbox    // nil without a webhook
+	heartbeat *heartbeat // nil without a monitor
+	stop      func()
 }
 
-// Send queues a message and returns at once. When the queue is full, its oldest message goes.
-func (w *Webhook) Send(message string) {
-	for {
-		select {
-		case w.queue <- message:
-			return
-		default:
+// Open checks the addresses among the secrets and starts sending. The result is never nil: with
+// no address, or after an error, it sends nothing. No error or log line holds an address.
+func Open(secrets config.Secrets, timer broker.Timer, log zerolog.Logger) (*Alerts, error) {
+	return open(secrets, timer, log, http.DefaultTransport)
+}
+
+func open(secrets config.Secrets, timer broker.Timer, log zerolog.Logger, transport http.RoundTripper) (*Alerts, error) {
+	a := &Alerts{}
+	if secrets.WebhookURL != "" {
+		service, err := serviceAt(secrets.WebhookURL)
+		if err != nil {
+			return &Alerts{}, input.Bad(fmt.Errorf("%s: %w", config.WebhookVariable, err))
 		}
-		select {
-		case <-w.queue:
-		default:
+		a.outbox = newOutbox(service, newCaller("the webhook", transport, log), timer)
+	}
+	if secrets.HeartbeatURL != "" {
+		address, err := parseAddress(secrets.HeartbeatURL)
+		if err != nil {
+			return &Alerts{}, input.Bad(fmt.Errorf("%s: %w", config.HeartbeatVariable, err))
 		}
+		a.heartbeat = newHeartbeat(address, newCaller("the heartbeat's monitor", transport, log), timer)
+	}
+
+	// Stopping has two steps: first the workers finish what they hold, then their requests are cut off.
+	requests, cutOff := context.WithCancel(context.Background())
+	running, finish := context.WithCancel(requests)
+	var workers sync.WaitGroup
+	if a.outbox != nil {
+		workers.Go(func() { a.outbox.deliver(running, requests) })
+	}
+	if a.heartbeat != nil {
+		workers.Go(func() { a.heartbeat.deliver(running, requests) })
+	}
+	a.stop = func() {
+		finish()
+		deadline := time.AfterFunc(flushTimeout, cutOff)
+		workers.Wait()
+		deadline.Stop()
+		cutOff()
+	}
+	return a, nil
+}
+
+// Enabled reports whether messages go anywhere.
+func (a *Alerts) Enabled() bool { return a.outbox != nil }
+
+// Send queues a message and returns at once.
+func (a *Alerts) Send(message Message) {
+	if a.outbox != nil {
+		a.outbox.add(message)
 	}
 }
 
-// Close gives the queued messages a few seconds to go out.
-func (w *Webhook) Close() {
-	close(w.queue)
-	defer time.AfterFunc(flushTimeout, w.abort).Stop()
-	<-w.done
-	w.abort()
-}
-
-func (w *Webhook) deliver(ctx context.Context) {
-	defer close(w.done)
-	failing := false
-	for message := range w.queue {
-		err := w.post(ctx, message)
-		for _, pause := range retryPauses {
-			if err != nil && w.timer.Sleep(ctx, pause) == nil {
-				err = w.post(ctx, message)
-			}
-		}
-		if err != nil && !failing {
-			w.log.Warn().Msgf("a message did not reach the webhook (%v); trading goes on", err)
-		}
-		failing = err != nil
+// Beat notes a healthy tick and returns at once. The monitor hears of it within a minute.
+func (a *Alerts) Beat() {
+	if a.heartbeat != nil {
+		signal(a.heartbeat.due)
 	}
 }
 
-func (w *Webhook) post(ctx context.Context, message string) error {
-	ctx, cancel := context.WithTimeout(ctx, postTimeout)
-	defer cancel()
-	body, contentType := w.encode(fmt.Sprintf("%.*s", maxMessageRunes, message))
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, w.address.String(), bytes.NewReader(body))
-	if err != nil {
-		return errors.New("the address is not usable")
+// Close gives what is still to be sent a few seconds to go out.
+func (a *Alerts) Close() {
+	if a.stop != nil {
+		a.stop()
 	}
-	request.Header.Set("Content-Type", contentType)
-	client := http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	response, err := client.Do(request)
-	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
-		return errors.New("no answer in time")
-	}
-	if err != nil {
-		return errors.New("no connection")
-	}
-	defer response.Body.Close()
-	if response.StatusCode >= http.StatusMultipleChoices {
-		return fmt.Errorf("HTTP %d", response.StatusCode)
-	}
-	return nil
 }
 
-var (
-	slackEscapes   = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
-	discordEscapes = strings.NewReplacer(`\`, `\\`, "*", `\*`, "_", `\_`, "~", `\~`, "|", `\|`, "[", `\[`, "<", `\<`)
-)
-
-// encode tells the service from the address, and keeps a book's name from mentioning anyone.
-func (w *Webhook) encode(message string) (body []byte, contentType string) {
-	text := func(s string) []byte {
-		quoted, _ := json.Marshal(s) // a string always can be
-		return quoted
+// signal wakes a worker through a channel of capacity one, unless it has been woken already.
+func signal(wake chan<- struct{}) {
+	select {
+	case wake <- struct{}{}:
+	default:
 	}
-	switch path := w.address.Path; {
-	case strings.HasPrefix(path, "/api/") && strings.Contains(path, "/webhooks/"):
-		return fmt.Appendf(nil, `{"content":%s,"allowed_mentions":{"parse":[]}}`, text(discordEscapes.Replace(message))), "application/json"
-	case strings.HasPrefix(path, "/services/"), w.address.Hostname() == "hooks.slack.com":
-		return fmt.Appendf(nil, `{"text":%s,"mrkdwn":false}`, text(slackEscapes.Replace(message))), "application/json"
-	}
-	return []byte(message), "text/plain; charset=utf-8"
 }
