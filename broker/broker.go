@@ -16,9 +16,9 @@ type Broker interface {
 	// Sessions returns the trading days from one date to another, oldest first.
 	Sessions(ctx context.Context, from, to time.Time) ([]Session, error)
 	Account(ctx context.Context) (Account, error)
-	// Asset returns ErrNotFound for an unknown symbol.
+	// Asset takes a symbol or an asset's id. It returns ErrNotFound for an unknown one.
 	Asset(ctx context.Context, symbol string) (Asset, error)
-	// Positions returns the open positions by symbol.
+	// Positions returns the open positions by symbol. One that is malformed does not fail the rest.
 	Positions(ctx context.Context) (map[string]Position, error)
 
 	// Place sends a market day order, once. After any error but ErrRefused, the order may exist.
@@ -29,9 +29,31 @@ type Broker interface {
 	Cancel(ctx context.Context, id string) error
 
 	// Bars returns bars by symbol, oldest first, adjusted for splits and dividends as of now.
+	// A malformed bar has a Close of 0.
 	Bars(ctx context.Context, query BarQuery) (map[string][]Bar, error)
 	// Splits returns the splits that the broker has on record around the dates. Records can be late.
 	Splits(ctx context.Context, symbols []string, from, to time.Time) ([]Split, error)
+}
+
+// OrderLister is a Broker that can list all the account's orders, whoever sent them.
+type OrderLister interface {
+	// Orders returns the newest orders that match, newest first. An order for an amount of dollars
+	// has a Qty of 0.
+	Orders(ctx context.Context, query OrderQuery) ([]Order, error)
+}
+
+// OrderQuery picks orders. Its zero value picks all.
+type OrderQuery struct {
+	Symbols []string
+	Open    bool      // only those that the broker lists as open
+	After   time.Time // only those sent later
+}
+
+// ActionReader is a Broker that knows of other corporate actions than splits.
+type ActionReader interface {
+	// Actions returns the actions that the broker has on record around the dates, oldest first.
+	// Records can be late, and a malformed one is left out.
+	Actions(ctx context.Context, symbols []string, from, to time.Time) ([]Action, error)
 }
 
 // The answers that callers tell apart, with errors.Is.
@@ -48,8 +70,9 @@ type Account struct {
 	Equity      decimal.Decimal
 	BuyingPower decimal.Decimal // for positions held overnight
 	CanShort    bool
-	Fractional  bool   // whether it may trade parts of a share
-	Blocked     string // why it cannot trade, or empty
+	Fractional  bool                // whether it may trade parts of a share
+	Blocked     string              // why it cannot trade, or empty
+	Cash        decimal.NullDecimal // not Valid if the broker did not say
 }
 
 // Asset says what can be done with a stock today.
@@ -57,6 +80,10 @@ type Asset struct {
 	Tradable   bool
 	Borrowable bool // it can be sold short without a locate
 	Fractional bool
+
+	ID       string // the broker's own, which a change of symbol leaves as it is
+	Symbol   string
+	Inactive bool // it is delisted
 }
 
 // Position is what the account holds of one stock.
@@ -64,6 +91,10 @@ type Position struct {
 	Qty      decimal.Decimal
 	Reserved decimal.Decimal // shares that open orders hold, 0 or more
 	Value    decimal.Decimal // at the broker's latest price; below zero when short
+
+	AssetID    string
+	Unpriced   bool   // the broker has no price for it, and Value is 0
+	Unreadable string // why Qty is unknown and left at 0, or empty
 }
 
 // Order is the broker's view of an order.

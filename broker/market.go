@@ -52,3 +52,23 @@ type Split struct {
 	ExDate time.Time
 	Ratio  float64
 }
+
+// ActionKind says what a corporate action means to a holder.
+type ActionKind string
+
+// The kinds of corporate action.
+const (
+	ActionSplit   ActionKind = "split"   // a forward, reverse or unit split, or a stock dividend
+	ActionPayout  ActionKind = "payout"  // a cash dividend, a spin-off or rights
+	ActionRename  ActionKind = "rename"  // a change of symbol
+	ActionRemoval ActionKind = "removal" // a takeover, a redemption, or a removal as worthless
+)
+
+// Action is a corporate action.
+type Action struct {
+	Symbol    string // before the action
+	Kind      ActionKind
+	Date      time.Time // the midnight in New York from which it has effect
+	Ratio     float64   // for a split, the new shares for each old one
+	NewSymbol string    // for a rename, and for a split that changes the symbol
+}

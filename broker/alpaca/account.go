@@ -7,6 +7,7 @@ import (
 	"time"
 
 	sdk "github.com/alpacahq/alpaca-trade-api-go/v3/alpaca"
+	"github.com/shopspring/decimal"
 
 	"github.com/ccsls/ccsls/broker"
 )
@@ -42,7 +43,8 @@ func (c *Client) Sessions(ctx context.Context, from, to time.Time) ([]broker.Ses
 
 // Account implements broker.Broker.
 func (c *Client) Account(ctx context.Context) (broker.Account, error) {
-	a, err := c.tradingCall(ctx, new(object).into("id", "status", "equity", "regt_buying_power",
+	var reply object
+	a, err := c.tradingCall(ctx, reply.into("id", "status", "equity", "regt_buying_power",
 		"shorting_enabled", "trading_blocked", "account_blocked", "trade_suspended_by_user")).GetAccount()
 	if err != nil {
 		return broker.Account{}, describe("reading the account", err)
@@ -55,6 +57,7 @@ func (c *Client) Account(ctx context.Context) (broker.Account, error) {
 	account := broker.Account{
 		ID:          a.ID,
 		Equity:      a.Equity,
+		Cash:        reply.number("cash"),
 		BuyingPower: a.RegTBuyingPower,
 		CanShort:    a.ShortingEnabled && !settings.NoShorting,
 		Fractional:  string(raw["fractional_trading"]) != "false",
@@ -74,38 +77,56 @@ func (c *Client) Account(ctx context.Context) (broker.Account, error) {
 
 // Asset implements broker.Broker.
 func (c *Client) Asset(ctx context.Context, symbol string) (broker.Asset, error) {
-	var raw object // the SDK has only easy_to_borrow, which Alpaca retired for borrow_status
-	asset, err := c.tradingCall(ctx, raw.into("status", "tradable", "shortable", "fractionable")).GetAsset(url.PathEscape(symbol))
-	if err == nil && asset.Shortable {
+	var raw object
+	err := c.get(ctx, c.trading, "/v2/assets/"+url.PathEscape(symbol), nil, raw.into("status", "tradable", "shortable", "fractionable"))
+	if err == nil && raw.isTrue("shortable") {
 		err = raw.need("borrow_status")
 	}
 	if err != nil {
 		return broker.Asset{}, describe("looking up "+symbol, err)
 	}
 	return broker.Asset{
-		Tradable:   asset.Tradable && asset.Status == sdk.AssetActive,
-		Borrowable: asset.Shortable && string(raw["borrow_status"]) == `"easy_to_borrow"`,
-		Fractional: asset.Fractionable,
+		ID:         raw.text("id"),
+		Symbol:     raw.text("symbol"),
+		Inactive:   raw.text("status") == "inactive",
+		Tradable:   raw.isTrue("tradable") && raw.text("status") == "active",
+		Borrowable: raw.isTrue("shortable") && raw.text("borrow_status") == "easy_to_borrow",
+		Fractional: raw.isTrue("fractionable"),
 	}, nil
 }
 
 // Positions implements broker.Broker.
 func (c *Client) Positions(ctx context.Context) (map[string]broker.Position, error) {
-	var raw list
-	held, err := c.tradingCall(ctx, raw.into("symbol", "qty", "side", "market_value")).GetPositions()
-	if err != nil {
+	var held list
+	if err := c.get(ctx, c.trading, "/v2/positions", nil, held.into()); err != nil {
 		return nil, describe("reading the positions", err)
 	}
 	positions := make(map[string]broker.Position, len(held))
-	for i, p := range held {
-		if p.MarketValue == nil || !p.Qty.IsZero() && p.Qty.IsNegative() != (p.Side == "short") {
-			return nil, fmt.Errorf("reading the positions: bad data from the broker: %s shares of %q are listed as %q", p.Qty, p.Symbol, p.Side)
+	for _, raw := range held {
+		symbol, position := raw.text("symbol"), convertPosition(raw)
+		if _, twice := positions[symbol]; twice {
+			position.Qty, position.Reserved, position.Unreadable = decimal.Zero, decimal.Zero, "it is listed twice"
 		}
-		position := broker.Position{Qty: p.Qty, Value: *p.MarketValue}
-		if raw[i].has("qty_available") {
-			position.Reserved = p.Qty.Abs().Sub(p.QtyAvailable.Abs())
+		if symbol != "" {
+			positions[symbol] = position
 		}
-		positions[p.Symbol] = position
 	}
 	return positions, nil
+}
+
+func convertPosition(raw object) broker.Position {
+	qty, value, side := raw.number("qty"), raw.number("market_value"), raw.text("side")
+	position := broker.Position{AssetID: raw.text("asset_id"), Value: value.Decimal, Unpriced: !value.Valid}
+	switch {
+	case !qty.Valid:
+		position.Unreadable = "its qty is missing or not a number"
+	case qty.Decimal.IsPositive() && side != "long", qty.Decimal.IsNegative() && side != "short":
+		position.Unreadable = fmt.Sprintf("%s shares are listed as %.20q", qty.Decimal, side)
+	default:
+		position.Qty = qty.Decimal
+		if available := raw.number("qty_available"); available.Valid {
+			position.Reserved = decimal.Max(qty.Decimal.Abs().Sub(available.Decimal.Abs()), decimal.Zero)
+		}
+	}
+	return position
 }

@@ -7,10 +7,10 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"net/url"
 	"time"
 
 	sdk "github.com/alpacahq/alpaca-trade-api-go/v3/alpaca"
-	"github.com/alpacahq/alpaca-trade-api-go/v3/marketdata"
 	"golang.org/x/time/rate"
 
 	"github.com/ccsls/ccsls/broker"
@@ -37,7 +37,11 @@ type api struct {
 	limiter *rate.Limiter
 }
 
-var _ broker.Broker = (*Client)(nil)
+var _ interface {
+	broker.Broker
+	broker.OrderLister
+	broker.ActionReader
+} = (*Client)(nil)
 
 // At most 180 requests in any minute, which leaves some of Alpaca's 200 for other commands.
 const (
@@ -64,13 +68,21 @@ func New(options Options) (*Client, error) {
 
 const noRetries = -1 // the SDK takes 0 for its default
 
-// The SDK has no contexts and hides the reply's text, so each call gets an SDK client of its own,
-// over an exchange that knows the context and what the reply must hold.
-
+// tradingCall returns an SDK client for one call. The SDK has no contexts and hides the reply's
+// text, so it runs over an exchange that knows the context and what the reply must hold.
 func (c *Client) tradingCall(ctx context.Context, check func(reply []byte) error) *sdk.Client {
-	return sdk.NewClient(sdk.ClientOpts{BaseURL: c.trading.url, RetryLimit: noRetries, HTTPClient: c.exchange(ctx, c.trading, check)})
+	transport := &exchange{ctx, &c.options, c.trading, check}
+	return sdk.NewClient(sdk.ClientOpts{BaseURL: c.trading.url, RetryLimit: noRetries, HTTPClient: &http.Client{Transport: transport}})
 }
 
-func (c *Client) dataCall(ctx context.Context, check func(reply []byte) error) *marketdata.Client {
-	return marketdata.NewClient(marketdata.ClientOpts{BaseURL: c.data.url, RetryLimit: noRetries, HTTPClient: c.exchange(ctx, c.data, check)})
+// get reads a path without the SDK, whose types fail a whole reply for one field that they cannot
+// hold. decode may run more than once, because a reply that it rejects is asked for again.
+func (c *Client) get(ctx context.Context, from api, path string, query url.Values, decode func(reply []byte) error) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, from.url+path, nil)
+	if err != nil {
+		return err
+	}
+	request.URL.RawQuery = query.Encode()
+	_, err = (&exchange{ctx, &c.options, from, decode}).carry(request)
+	return err
 }

@@ -85,10 +85,10 @@ func calls(ctx context.Context, client *alpaca.Client, now time.Time) map[string
 		"id status equity regt_buying_power shorting_enabled trading_blocked account_blocked trade_suspended_by_user no_shorting": func() error {
 			return only(client.Account(ctx))
 		},
-		"status tradable shortable fractionable borrow_status":                  func() error { return only(client.Asset(ctx, "A")) },
-		"symbol qty side market_value":                                          func() error { return only(client.Positions(ctx)) },
+		"status tradable shortable fractionable borrow_status": func() error { return only(client.Asset(ctx, "A")) },
+		"": func() error { return only(client.Positions(ctx)) },
 		"id client_order_id symbol side qty filled_qty status filled_avg_price": func() error { return only(client.Order(ctx, "one")) },
-		"bars t c": func() error {
+		"bars": func() error {
 			return only(client.Bars(ctx, broker.BarQuery{Symbols: []string{"A"}, From: now.Add(-time.Hour), To: now}))
 		},
 	}

@@ -2,66 +2,100 @@ package alpaca
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"net/url"
 	"slices"
+	"strings"
 	"time"
-
-	"cloud.google.com/go/civil"
-	"github.com/alpacahq/alpaca-trade-api-go/v3/marketdata"
 
 	"github.com/ccsls/ccsls/broker"
 )
 
-const barsPerPage = 10_000 // Alpaca's most
+const maxPages = 200
 
-// Bars implements broker.Broker.
+// page is one reply of the data API. Each path fills one of the two maps.
+type page struct {
+	Bars      map[string][]bar `json:"bars"`
+	Actions   map[string]list  `json:"corporate_actions"`
+	NextToken *string          `json:"next_page_token"`
+}
+
+type bar struct {
+	Time   string  `json:"t"`
+	Open   float64 `json:"o"`
+	High   float64 `json:"h"`
+	Low    float64 `json:"l"`
+	Close  float64 `json:"c"`
+	Volume uint64  `json:"v"`
+}
+
+// decode reads a reply, which must have the field key.
+func (p *page) decode(reply []byte, key string) error {
+	*p = page{}
+	if err := decodeLeniently(reply, p); err != nil {
+		return err
+	}
+	if p.NextToken != nil && *p.NextToken == "" {
+		return errors.New("next_page_token is empty, which never ends")
+	}
+	if p.Bars != nil || p.Actions != nil {
+		return nil
+	}
+	var body object
+	if err := body.into()(reply); err != nil {
+		return err
+	}
+	if string(body[key]) != "null" { // Alpaca's way to say that there is nothing
+		return fmt.Errorf("the reply lacks %s", key)
+	}
+	return nil
+}
+
+// eachPage hands every page of a reply to use, in order.
+func (c *Client) eachPage(ctx context.Context, path, key string, query url.Values, use func(page)) error {
+	for range maxPages {
+		var p page
+		if err := c.get(ctx, c.data, path, query, func(reply []byte) error { return p.decode(reply, key) }); err != nil {
+			return err
+		}
+		use(p)
+		if p.NextToken == nil {
+			return nil
+		}
+		query.Set("page_token", *p.NextToken)
+	}
+	return fmt.Errorf("the reply goes on for more than %d pages", maxPages)
+}
+
+// Bars implements broker.Broker. It leaves out a bar whose time cannot be read.
 func (c *Client) Bars(ctx context.Context, query broker.BarQuery) (map[string][]broker.Bar, error) {
-	request := marketdata.GetBarsRequest{
-		TimeFrame: marketdata.OneMin, Adjustment: marketdata.AdjustmentAll, Feed: c.options.Feed,
-		Start: query.From.UTC(), End: query.To.UTC(), PageLimit: barsPerPage,
+	values := url.Values{
+		"symbols": {strings.Join(query.Symbols, ",")}, "timeframe": {"1Min"}, "adjustment": {"all"}, "feed": {c.options.Feed},
+		"start": {query.From.UTC().Format(time.RFC3339Nano)}, "end": {query.To.UTC().Format(time.RFC3339Nano)}, "limit": {"10000"},
 	}
 	if query.Daily {
-		request.TimeFrame = marketdata.OneDay
+		values.Set("timeframe", "1Day")
 	}
-	found, err := c.dataCall(ctx, page("bars", "t", "o", "h", "l", "c", "v")).GetMultiBars(query.Symbols, request)
-	if err != nil {
-		return nil, describe("reading prices", err)
-	}
-	bars := make(map[string][]broker.Bar, len(found))
-	for symbol, series := range found {
-		for _, b := range series {
-			if !b.Timestamp.Before(query.From) && !b.Timestamp.After(query.To) {
+	bars := make(map[string][]broker.Bar, len(query.Symbols))
+	err := c.eachPage(ctx, "/v2/stocks/bars", "bars", values, func(p page) {
+		for symbol, series := range p.Bars {
+			for _, b := range series {
+				start, err := time.Parse(time.RFC3339, b.Time)
+				if err != nil || start.Before(query.From) || start.After(query.To) {
+					continue
+				}
 				bars[symbol] = append(bars[symbol], broker.Bar{
-					Time: b.Timestamp.In(broker.NewYork()), Open: b.Open, High: b.High, Low: b.Low, Close: b.Close, Volume: b.Volume,
+					Time: start.In(broker.NewYork()), Open: b.Open, High: b.High, Low: b.Low, Close: max(b.Close, 0), Volume: b.Volume,
 				})
 			}
 		}
-		slices.SortStableFunc(bars[symbol], func(a, b broker.Bar) int { return a.Time.Compare(b.Time) })
-	}
-	return bars, nil
-}
-
-// Splits implements broker.Broker.
-func (c *Client) Splits(ctx context.Context, symbols []string, from, to time.Time) ([]broker.Split, error) {
-	const slackDays = 7 // Alpaca filters by the day that it processed a split, not by the ex-date
-	actions, err := c.dataCall(ctx, page("corporate_actions")).GetCorporateActions(marketdata.GetCorporateActionsRequest{
-		Symbols: symbols, Types: []string{"forward_split", "reverse_split"},
-		Start: civil.DateOf(broker.Day(from)).AddDays(-slackDays), End: civil.DateOf(broker.Day(to)).AddDays(slackDays),
-		PageLimit: 1000,
 	})
 	if err != nil {
-		return nil, describe("reading splits", err)
+		return nil, describe("reading prices", err)
 	}
-	records := actions.ForwardSplits
-	for _, s := range actions.ReverseSplits {
-		records = append(records, marketdata.ForwardSplit{Symbol: s.Symbol, ExDate: s.ExDate, NewRate: s.NewRate, OldRate: s.OldRate})
+	for _, series := range bars {
+		slices.SortStableFunc(series, func(a, b broker.Bar) int { return a.Time.Compare(b.Time) })
 	}
-	var splits []broker.Split
-	for _, s := range records {
-		if s.Symbol == "" || !s.ExDate.IsValid() || s.NewRate <= 0 || s.OldRate <= 0 {
-			return nil, fmt.Errorf("reading splits: bad data from the broker: a split of %q lacks its symbol, date or rates", s.Symbol)
-		}
-		splits = append(splits, broker.Split{Symbol: s.Symbol, ExDate: s.ExDate.In(broker.NewYork()), Ratio: s.NewRate / s.OldRate})
-	}
-	return splits, nil
+	return bars, nil
 }

@@ -21,31 +21,31 @@ const (
 	readAttempts   = 3
 	firstBackoff   = 500 * time.Millisecond
 	maxReplyBytes  = 16 << 20
-	maxPages       = 200
 )
 
-// exchange carries the requests of one SDK call. Only a checked reply of status 2xx reaches the
+// exchange carries the request of one call. Only a checked reply of status 2xx reaches the
 // SDK, so neither the SDK nor net/http ever follows a redirect or repeats a request.
 type exchange struct {
 	ctx     context.Context
 	options *Options
 	api     api
 	check   func(reply []byte) error
-	pages   int
-}
-
-func (c *Client) exchange(ctx context.Context, to api, check func([]byte) error) *http.Client {
-	return &http.Client{Transport: &exchange{ctx: ctx, options: &c.options, api: to, check: check}}
 }
 
 func (e *exchange) RoundTrip(request *http.Request) (*http.Response, error) {
-	if e.pages++; e.pages > maxPages {
-		return nil, fmt.Errorf("the reply goes on for more than %d pages", maxPages)
+	reply, err := e.carry(request)
+	if err != nil {
+		return nil, err
 	}
+	return &http.Response{StatusCode: http.StatusOK, Header: http.Header{}, Body: io.NopCloser(bytes.NewReader(reply))}, nil
+}
+
+// carry sends a request, and tries a read again if its failure may pass.
+func (e *exchange) carry(request *http.Request) ([]byte, error) {
 	for attempt := 1; ; attempt++ {
 		reply, err := e.send(request)
 		if err == nil {
-			return &http.Response{StatusCode: http.StatusOK, Header: http.Header{}, Body: io.NopCloser(bytes.NewReader(reply))}, nil
+			return reply, nil
 		}
 		answer, answered := errors.AsType[*statusError](err)
 		lasting := answered && answer.status < http.StatusInternalServerError && answer.status != http.StatusTooManyRequests

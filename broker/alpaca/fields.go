@@ -4,6 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
+
+	"github.com/shopspring/decimal"
 )
 
 // object is a JSON object as it came, so that a missing field can be told from a zero.
@@ -12,6 +15,24 @@ type object map[string]json.RawMessage
 func (o object) has(field string) bool {
 	value := string(o[field])
 	return value != "" && value != "null" && value != `""`
+}
+
+func (o object) isTrue(field string) bool { return string(o[field]) == "true" }
+
+// text returns a field that is a string, or else "".
+func (o object) text(field string) (text string) {
+	_ = json.Unmarshal(o[field], &text)
+	return text
+}
+
+// number returns a field that is a number, with or without quotes.
+func (o object) number(field string) decimal.NullDecimal {
+	const maxExponent = 50 // arithmetic on 1e999999999 would never end
+	value, err := decimal.NewFromString(strings.Trim(string(o[field]), `"`))
+	if err != nil || value.Exponent() > maxExponent || value.Exponent() < -maxExponent {
+		return decimal.NullDecimal{}
+	}
+	return decimal.NewNullDecimal(value)
 }
 
 func (o object) need(fields ...string) error {
@@ -40,45 +61,26 @@ type list []object
 func (l *list) into(fields ...string) func([]byte) error {
 	return func(reply []byte) error {
 		*l = nil
-		if err := json.Unmarshal(reply, l); err != nil {
+		if err := decodeLeniently(reply, l); err != nil {
 			return err
 		}
 		if *l == nil {
-			return errors.New("the reply is null, not a list")
+			return errors.New("the reply is not a list")
 		}
-		return l.need(fields...)
-	}
-}
-
-func (l list) need(fields ...string) error {
-	for _, item := range l {
-		if err := item.need(fields...); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// page returns a check for one page of market data: lists by name under key, and a way to go on.
-func page(key string, fields ...string) func([]byte) error {
-	return func(reply []byte) error {
-		var body object
-		if err := body.into()(reply); err != nil {
-			return err
-		}
-		if string(body["next_page_token"]) == `""` {
-			return errors.New("next_page_token is empty, which never ends")
-		}
-		if body[key] == nil { // null is Alpaca's way to say that there is nothing
-			return body.need(key)
-		}
-		var lists map[string]list
-		err := json.Unmarshal(body[key], &lists)
-		for _, items := range lists {
-			if err == nil {
-				err = items.need(fields...)
+		for _, item := range *l {
+			if err := item.need(fields...); err != nil {
+				return err
 			}
 		}
-		return err
+		return nil
 	}
+}
+
+// decodeLeniently is json.Unmarshal, except that a value of the wrong type is only left at zero.
+func decodeLeniently[T any](reply []byte, into *T) error {
+	err := json.Unmarshal(reply, into)
+	if _, wrongType := errors.AsType[*json.UnmarshalTypeError](err); wrongType {
+		return nil
+	}
+	return err
 }

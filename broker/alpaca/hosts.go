@@ -2,9 +2,10 @@ package alpaca
 
 import (
 	"fmt"
-	"net/netip"
 	"net/url"
 	"strings"
+
+	"github.com/ccsls/ccsls/internal/input/loopback"
 )
 
 // The only hosts, loopback aside, that a Client talks to.
@@ -22,14 +23,9 @@ func CheckURL(address, official string) (string, error) {
 		return official, nil
 	}
 	u, err := url.Parse(plain)
-	if err == nil && (u.Scheme == "http" || u.Scheme == "https") && plain == u.Scheme+"://"+u.Host+u.Path && isLoopback(u.Hostname()) {
+	if err == nil && (u.Scheme == "http" || u.Scheme == "https") && plain == u.Scheme+"://"+u.Host+u.Path && loopback.IsHost(u.Hostname()) {
 		return plain, nil
 	}
 	// The address is not repeated: it may hold a password.
 	return "", fmt.Errorf("only %s or a loopback address such as http://127.0.0.1:8080 is allowed: this bot never trades real money", official)
-}
-
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && ip.IsLoopback()
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strings"
+	"time"
 
 	sdk "github.com/alpacahq/alpaca-trade-api-go/v3/alpaca"
 	"github.com/shopspring/decimal"
@@ -46,6 +48,37 @@ func (c *Client) Cancel(ctx context.Context, id string) error {
 		return describe("canceling an order", err)
 	}
 	return nil
+}
+
+// Orders implements broker.OrderLister. It returns at most 500, which is Alpaca's limit.
+func (c *Client) Orders(ctx context.Context, query broker.OrderQuery) ([]broker.Order, error) {
+	values := url.Values{"status": {"all"}, "limit": {"500"}}
+	if query.Open {
+		values.Set("status", "open")
+	}
+	if len(query.Symbols) > 0 {
+		values.Set("symbols", strings.Join(query.Symbols, ","))
+	}
+	if !query.After.IsZero() {
+		values.Set("after", query.After.UTC().Format(time.RFC3339))
+	}
+	var listed list
+	if err := c.get(ctx, c.trading, "/v2/orders", values, listed.into()); err != nil {
+		return nil, describe("listing orders", err)
+	}
+	orders := make([]broker.Order, len(listed))
+	for i, raw := range listed {
+		order := broker.Order{
+			ID: raw.text("id"), ClientID: raw.text("client_order_id"), Symbol: raw.text("symbol"), Status: raw.text("status"),
+			Qty: raw.number("qty").Decimal, Filled: raw.number("filled_qty").Decimal, Price: raw.number("filled_avg_price").Decimal,
+		}
+		order.Final = slices.Contains(finalStatuses, order.Status)
+		if raw.text("side") == "sell" {
+			order.Qty, order.Filled = order.Qty.Neg(), order.Filled.Neg()
+		}
+		orders[i] = order
+	}
+	return orders, nil
 }
 
 // Any other status, known or not, may still fill.
