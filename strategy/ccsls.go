@@ -39,6 +39,8 @@ func (d Design) Validate() error {
 	return nil
 }
 
+func (d Design) lags() bool { return d.Delay > 0 || d.Memory > 0 }
+
 // CCSLS is the law of Deshpande, Gubner and Barmish. For stock i and the other stock j:
 //
 //	I_iL =  I0_i + K_i·g_iL − γ·K_j·g_jS

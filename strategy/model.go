@@ -47,11 +47,12 @@ func (m Model) WithCorrelation(r float64) Model {
 func (m Model) fullCovariance() float64 { return math.Sqrt(m.Variance[0]) * math.Sqrt(m.Variance[1]) }
 
 // RobustlyPositive reports whether Robust Positive Expectation holds: whether the signs of the
-// drifts alone, whatever their sizes, guarantee an expected gain above 0. That takes two stages or
-// more, a drift that is not 0, and a Gamma that does not oppose the sign of μ1·μ2. The guarantee
-// is for the mean of a book with no cap, costs or restarts, and most paths may still lose.
+// drifts alone, whatever their sizes, guarantee an expected gain above 0. That takes Delay + 2
+// stages or more, a drift that is not 0, and a Gamma that does not oppose the sign of μ1·μ2. The
+// guarantee is for the mean of a book with no costs, restarts or leverage cap: a cap can make the
+// mean negative. Most paths may lose even where it holds.
 func (m Model) RobustlyPositive(d Design, stages int) bool {
-	if m.check(d, stages) != nil || stages < 2 || m.Mu == [2]float64{} {
+	if m.check(d, stages) != nil || stages < d.Delay+2 || m.Mu == [2]float64{} {
 		return false
 	}
 	if d.Gamma == 0 || m.Mu[0] == 0 || m.Mu[1] == 0 {

@@ -19,14 +19,20 @@ type Moments struct{ Mean, Std float64 }
 // where x_i = K_i·μ_i, a_i = I0_i·μ_i, c = 2γ·μ1·μ2·(I0_1·K_1 + I0_2·K_2),
 // θ² = (x1 + x2)² − 4γ²·x1·x2, α = (θ ± (x2 − x1))/2, β = x1 + x2 ± θ and
 // φ(x) = (1 + x)^N + (1 − x)^N − 2. It keeps its precision at tiny drifts and takes the limit at 0.
+//
+// With a delay or a memory there is no closed form, and it takes time proportional to the stages.
+// More than 10 million then give ErrTooLarge.
 func (m Model) ExpectedGain(d Design, stages int) (float64, error) {
 	if err := m.check(d, stages); err != nil {
 		return 0, err
 	}
+	if d.lags() {
+		return (&lagged{m, d, stages}).mean()
+	}
 	x1, x2 := d.K[0]*m.Mu[0], d.K[1]*m.Mu[1]
 	a1, a2 := d.I0[0]*m.Mu[0], d.I0[1]*m.Mu[1]
 	coupled, free := d.Gamma*d.Gamma*x1*x2, (1-d.Gamma)*(1+d.Gamma)*x1*x2
-	// Of two ways to write θ², one has no negative term.
+	// θ² can be written in two ways. Taking the one with no negative term avoids cancellation.
 	theta := math.Sqrt((x1+x2)*(x1+x2) - 4*coupled)
 	if free > 0 {
 		theta = math.Sqrt((x1-x2)*(x1-x2) + 4*free)
@@ -47,7 +53,8 @@ func (m Model) ExpectedGain(d Design, stages int) (float64, error) {
 	return mean, nil
 }
 
-// sumAndDifference returns a+b and a−b. The one that would cancel is had from their product.
+// sumAndDifference returns a+b and a−b. One of them would lose digits to cancellation, so it is
+// found by dividing their product, which the caller knows exactly, by the other.
 func sumAndDifference(a, b, product float64) (sum, difference float64) {
 	if (a < 0) == (b < 0) {
 		return a + b, product / (a + b)
@@ -67,7 +74,8 @@ func phiOverX(x float64, stages int) float64 {
 }
 
 // Moments returns the gain's mean and standard deviation by the paper's recursion, in time
-// proportional to the stages.
+// proportional to the stages. With a delay or a memory the time is stages × (delay + memory),
+// and ErrTooLarge states the limits.
 //
 // The paper's state is the four legs' gains, which nearly cancel when returns are small. Here it
 // is u = (n1, n2, w1, w2): each stock's net investment I_L + I_S and its width I_L − I_S. A stage
@@ -77,7 +85,11 @@ func (m Model) Moments(d Design, stages int) (Moments, error) {
 	if err := m.check(d, stages); err != nil {
 		return Moments{}, err
 	}
+	if d.lags() {
+		return (&lagged{m, d, stages}).moments()
+	}
 	k1, k2, g := d.K[0], d.K[1], d.Gamma
+	// timesW multiplies a row vector by W.
 	timesW := func(n1, n2, w1, w2 float64) (_, _, _, _ float64) {
 		return k1 * (w1 - g*w2), k2 * (w2 - g*w1), k1 * (n1 + g*n2), k2 * (n2 + g*n1)
 	}
@@ -96,7 +108,7 @@ func (m Model) Moments(d Design, stages int) (Moments, error) {
 		for a := range 4 {
 			wvw[a][0], wvw[a][1], wvw[a][2], wvw[a][3] = timesW(vw[0][a], vw[1][a], vw[2][a], vw[3][a])
 			for b := range a + 1 {
-				s := sigma[a&1][b&1]
+				s := sigma[a&1][b&1] // the even parts of u are the first stock's
 				v[a][b] += vw[a][b]*mu[b] + vw[b][a]*mu[a] + (s+mu[a]*mu[b])*wvw[a][b] + s*worth[a]*worth[b]
 				v[b][a] = v[a][b]
 			}
