@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -35,6 +36,17 @@ func reportFlag(cmd *cobra.Command, path *string) {
 	cmd.Flags().StringVar(path, "report", "", "write a report with charts to one self-contained HTML `FILE`")
 }
 
+// reportable is the result of a command that has --report.
+type reportable interface {
+	fmt.Stringer
+	Page(context.Context) (page.Page, error)
+}
+
+// present shows a result, and writes its page to path unless that is empty.
+func (a *app) present(ctx context.Context, result reportable, path string) error {
+	return a.showAndReport(result, path, func() (page.Page, error) { return result.Page(ctx) })
+}
+
 // showAndReport is show for a command with --report, whose value is path.
 func (a *app) showAndReport(result fmt.Stringer, path string, draw func() (page.Page, error)) error {
 	if err := a.show(result); err != nil || path == "" {
@@ -58,17 +70,26 @@ func withFile(path string, work func(io.Writer) error) error {
 	return report.WriteFile(path, work)
 }
 
-// checkOutputs keeps --out and --report from replacing each other, or a file that is being read.
+// checkOutputs refuses, before any work is done, an --out or --report that would replace the other,
+// a journal, the config or a file that is being read. cfg may be nil.
 func checkOutputs(cfg *config.Config, read []string, out, html string) error {
-	kept := slices.Concat(read, []string{cfg.Path, cfg.EnvPath()}, journal.Files(cfg.State))
-	for _, output := range [][2]string{{"--out", out}, {"--report", html}} {
-		flag, path := output[0], output[1]
+	kept := slices.Clone(read)
+	if cfg != nil {
+		kept = slices.Concat(kept, []string{cfg.Path, cfg.EnvPath()}, journal.Files(cfg.State))
+	}
+	for _, output := range []struct{ flag, path string }{{"--out", out}, {"--report", html}} {
+		if output.path == "" {
+			continue
+		}
 		for _, other := range kept {
-			if path != "" && sameFile(path, other) {
-				return input.Bad(fmt.Errorf("%s would overwrite %s: choose another name", flag, other))
+			if sameFile(output.path, other) {
+				return input.Bad(fmt.Errorf("%s would overwrite %s: choose another name", output.flag, other))
 			}
 		}
-		kept = append(kept, path)
+		if err := report.CheckReplaceable(output.path); err != nil {
+			return err
+		}
+		kept = append(kept, output.path)
 	}
 	return nil
 }

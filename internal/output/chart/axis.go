@@ -31,6 +31,8 @@ type Axis struct {
 	Time func(stage int) time.Time
 	// Max, if above 0, crops the axis to run from 0 to Max.
 	Max float64
+	// Log lets the reader switch a Y axis to a log scale, which is the default over long ranges.
+	Log bool
 }
 
 func (a Axis) apply(axis *plot.Axis) {

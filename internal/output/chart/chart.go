@@ -46,6 +46,7 @@ const (
 	Band   Style = "band"  // the area between Points and Upper
 	Cloud  Style = "cloud" // many small dots
 	Marker Style = "marker"
+	steps  Style = "steps" // see Bins
 )
 
 // Series is one thing in a chart. One without a name stays out of the legend.
@@ -54,6 +55,16 @@ type Series struct {
 	Color         Color
 	Style         Style
 	Points, Upper []Point
+	Labels        []string // of each point of a Cloud or Marker, if they have names
+}
+
+// Bins returns a histogram's outline. There is one more edge than there are heights.
+func Bins(name string, color Color, edges, heights []float64) Series {
+	series := Series{Name: name, Color: color, Style: steps}
+	for i, height := range heights {
+		series.Points = append(series.Points, Point{edges[i], height}, Point{edges[i+1], height})
+	}
+	return series
 }
 
 // Chart is one figure. Its title, note and legend are for the page to show, as text.
@@ -61,7 +72,9 @@ type Chart struct {
 	Title, Note string
 	X, Y        Axis
 	Series      []Series
-	Tall        bool
+	Marks       []Mark
+	Heat        *Heat // drawn in place of Series
+	Tall, Wide  bool
 }
 
 // At this size the labels can be read both on a phone and in a column of a wide page.

@@ -24,6 +24,7 @@ type Page struct {
 	Verdict         string
 	Charts          []chart.Chart
 	Sections        []report.Section
+	Settings        report.Section // shown at the foot
 	Config          *config.Config // shown at the foot, if it has a part in the result
 	Live            bool           // the page keeps fetching itself
 }
