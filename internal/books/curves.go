@@ -9,21 +9,70 @@ import (
 	"github.com/ccsls/ccsls/risk"
 )
 
-// Curves are books' histories, thinned for drawing. X counts stages.
+// Curves are books' histories, totalled over their pairs and thinned for drawing. X counts stages.
 type Curves struct {
 	Books []Curve // the benchmark comes last
 	// Time returns the time of a stage, for the axis.
 	Time   func(stage int) time.Time
 	Stages int
 	Marks  []chart.Mark // halts and doubts, for every chart
+
+	manyPairs bool
 }
 
 // Curve is one book's history.
 type Curve struct {
 	Name                      string
 	Value, Drawdown, Leverage chart.Trace
-	Legs                      [4]chart.Trace
-	peak                      risk.Drawdown
+	Legs                      [4]chart.Trace // empty with many pairs
+
+	peak     risk.Drawdown
+	base     float64     // the value at the last restart, so it changes with each one
+	restarts chart.Trace // only X counts
+}
+
+// Record adds the runner's books as they stand after a stage, or at the start.
+func (c *Curves) Record(stage int, r *Runner) {
+	if c.Books == nil {
+		c.Books, c.manyPairs = make([]Curve, len(r.specs)), len(r.pairs) > 1
+	}
+	c.Stages = stage
+	x := float64(stage)
+	for book := range c.Books {
+		curve := &c.Books[book]
+		curve.Name = r.specs[book].Name
+		var value, base, invested float64
+		for pair := range r.pairs {
+			state, target := r.Part(pair, book)
+			value += state.Value
+			base += state.Base
+			invested += target.Leverage() * state.Value
+			if !c.manyPairs {
+				for leg, gain := range state.Gains {
+					curve.Legs[leg].Add(x, gain)
+				}
+			}
+		}
+		leverage := 0.0
+		if value > 0 {
+			leverage = invested / value
+		}
+		curve.Value.Add(x, value)
+		curve.Drawdown.Add(x, -curve.peak.Observe(value))
+		curve.Leverage.Add(x, leverage)
+		if stage > 0 && base != curve.base {
+			curve.restarts.Add(x-1, 0) // a restart shows in the state one stage after it
+		}
+		curve.base = base
+	}
+}
+
+func (c *Curve) restartMarks() []chart.Mark {
+	var marks []chart.Mark
+	for _, p := range c.restarts.Points() {
+		marks = append(marks, chart.Mark{Kind: chart.Restart, From: p.X, Label: c.Name})
+	}
+	return marks
 }
 
 // Add records the books as they stand after a stage, or at the start.
