@@ -3,6 +3,7 @@ package backtest
 import (
 	"iter"
 	"maps"
+	"math"
 	"slices"
 	"time"
 )
@@ -11,57 +12,106 @@ const (
 	tradingDaysPerYear = 252
 	sessionSeconds     = 6.5 * 60 * 60
 	daysPerYear        = 365.25
+	secondsPerYear     = daysPerYear * secondsPerDay
 )
 
+// Years returns the calendar years from one time to a later one, on their wall clocks.
+func Years(from, to time.Time) float64 {
+	return float64(wallSeconds(to)-wallSeconds(from)) / secondsPerYear
+}
+
 // StagesPerYear infers the number of stages in a year from the times of the prices, oldest
-// first. Daily bars give 252, weekly 52 and monthly 12. Intraday bars give 252 times the median
-// number of bars in a day, so 15-minute bars in market hours give 6,552.
+// first. Daily bars give 252, or 365 in a market that is open at weekends; weekly bars give 52
+// and monthly 12. Intraday bars give the days times the median number of bars in a day, so
+// 15-minute bars in market hours give 6,552.
+//
+// Where the calendar contradicts that figure, as it does when months are missing, the result is
+// the number of stages over the calendar years that they span.
 func StagesPerYear(times iter.Seq[time.Time]) float64 {
-	gaps, barsInDay := histogram{}, histogram{}
-	var first, last int64
-	var day, gap int64
-	repeats := 0 // of gap, not yet counted: a map is too slow for every bar
-	count, today, days := 0, int64(0), 0
+	s := measureSpacing(times)
+	stages, years := float64(s.bars-1), float64(s.last-s.first)/secondsPerYear
+	if years <= 0 {
+		return tradingDaysPerYear
+	}
+	// Exchanges have 242 to 261 sessions a year, and a short history may hold a week of holidays.
+	slack := 0.05*years + 10/daysPerYear
+	if usual, ok := s.usualPerYear(); ok && math.Abs(stages/usual-years) <= slack {
+		return usual
+	}
+	return stages / years
+}
+
+// spacing is how bars lie on the wall clock. Times and gaps are in seconds.
+type spacing struct {
+	bars, days  int
+	first, last int64
+	gaps        histogram
+	gapsInDay   histogram
+	barsInDay   histogram // but for the first and the last day, which are often cut short
+	weekdays    [7]int    // the days that have bars
+}
+
+func measureSpacing(times iter.Seq[time.Time]) spacing {
+	s := spacing{gaps: histogram{}, gapsInDay: histogram{}, barsInDay: histogram{}}
+	var midnight, barsToday int64
+	// Equal gaps are counted in runs, since a map is too slow for every bar.
+	var gap int64
+	run := 0
+	endRun := func() {
+		s.gaps[gap] += run
+		s.gapsInDay[gap] += run
+		run = 0
+	}
 	for t := range times {
 		now := wallSeconds(t)
-		switch {
-		case count == 0:
-			first = now
-		case now-last == gap:
-			repeats++
-		default:
-			gaps[gap] += repeats
-			gap, repeats = now-last, 1
-		}
-		if count == 0 || now < day || now >= day+secondsPerDay {
-			if days > 1 { // the first day, like the last, is often cut short
-				barsInDay[today]++
+		if s.bars > 0 && now >= midnight && now < midnight+secondsPerDay {
+			if now-s.last != gap {
+				endRun()
+				gap = now - s.last
 			}
-			day, today = time.Unix(now, 0).Truncate(24*time.Hour).Unix(), 0
-			days++
+			run++
+		} else {
+			if s.bars == 0 {
+				s.first = now
+			} else {
+				s.gaps[now-s.last]++
+			}
+			if s.days > 1 {
+				s.barsInDay[barsToday]++
+			}
+			day := time.Unix(now, 0).UTC().Truncate(24 * time.Hour)
+			midnight, barsToday = day.Unix(), 0
+			s.weekdays[day.Weekday()]++
+			s.days++
 		}
-		last = now
-		count++
-		today++
+		s.last = now
+		s.bars++
+		barsToday++
 	}
-	gaps[gap] += repeats
-	gapDays := float64(gaps.median()) / secondsPerDay
-	switch {
-	case gapDays <= 0:
-		return tradingDaysPerYear
-	case gapDays < 0.75 && len(barsInDay) > 0:
-		return tradingDaysPerYear * float64(barsInDay.median())
-	case gapDays < 0.75: // no whole day to count: assume market hours
-		return tradingDaysPerYear * max(sessionSeconds/float64(gaps.median()), 1)
-	case gapDays < 1.5, count < 5 && gapDays < 4.5: // a few daily bars may be mostly weekend
-		return tradingDaysPerYear
+	endRun()
+	return s
+}
+
+// usualPerYear returns the conventional figure for bars of this spacing, if there is one.
+func (s spacing) usualPerYear() (float64, bool) {
+	sessions, hours := float64(tradingDaysPerYear), sessionSeconds
+	if 10*min(s.weekdays[time.Saturday], s.weekdays[time.Sunday]) >= s.days {
+		sessions, hours = 365, secondsPerDay
+	}
+	gapDays := float64(s.gaps.median()) / secondsPerDay
+	switch perDay, gapInDay := s.barsInDay.median(), s.gapsInDay.median(); {
+	case perDay > 1:
+		return sessions * float64(perDay), true
+	case perDay == 0 && gapInDay > 0: // no whole day to count
+		return sessions * max(hours/float64(gapInDay), 1), true
+	case gapDays < 1.5, s.bars < 5 && gapDays < 4.5: // a few daily bars may be mostly weekend
+		return sessions, true
 	case gapDays > 6.5 && gapDays < 7.5:
-		return 52
+		return 52, true
 	case gapDays > 27.5 && gapDays < 31.5:
-		return 12
-	default:
-		return float64(count-1) * daysPerYear * secondsPerDay / float64(last-first)
+		return 12, true
 	}
+	return 0, false
 }
 
 type histogram map[int64]int
@@ -74,7 +124,7 @@ func (h histogram) median() int64 {
 	}
 	seen := 0
 	for _, value := range slices.Sorted(maps.Keys(h)) {
-		if seen += h[value]; 2*seen >= total {
+		if seen += h[value]; seen > 0 && 2*seen >= total {
 			return value
 		}
 	}

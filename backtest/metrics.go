@@ -78,18 +78,25 @@ func (t *Tally) Add(held risk.Target, after risk.State) {
 	r.MaxDrawdown = max(r.MaxDrawdown, t.drawdown.Observe(after.Value))
 }
 
-// Result returns the figures so far, annualised at stagesPerYear.
+// Result returns the figures so far, for stages that have no dates: stagesPerYear make a year.
 func (t *Tally) Result(stagesPerYear float64) Result {
+	return t.ResultOver(float64(t.result.Stages)/stagesPerYear, stagesPerYear)
+}
+
+// ResultOver is Result for stages that span some calendar years, which give the annual return.
+// See Years and StagesPerYear.
+func (t *Tally) ResultOver(years, stagesPerYear float64) Result {
 	r := t.result
 	if r.Stages == 0 {
 		return r
 	}
 	stages := float64(r.Stages)
-	years := stages / stagesPerYear
 	r.MeanLeverage = t.leverageSum / stages
 	r.SaturatedShare = float64(t.saturated) / stages
-	r.AnnualReturn = ifFinite(math.Pow(max(r.Value/r.Capital, 0), 1/years) - 1)
-	r.Turnover = ifFinite(t.traded / (t.valueSum / stages) / years)
+	if years > 0 {
+		r.AnnualReturn = ifFinite(math.Pow(max(r.Value/r.Capital, 0), 1/years) - 1)
+	}
+	r.Turnover = ifFinite(t.traded / (t.valueSum / stages) / (stages / stagesPerYear))
 	if t.returns > 1 {
 		volatility := math.Sqrt(t.squares / float64(t.returns-1) * stagesPerYear)
 		r.Volatility = ifFinite(volatility)

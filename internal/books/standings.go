@@ -7,12 +7,15 @@ import (
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
-// Book is a book's result, as backtest, status, demo and compare print it.
+// Book is a book's result, as backtest, status, demo and compare print it. Its gain is Together
+// plus Apart less Costs: see WhySection.
 type Book struct {
 	Name           string        `json:"name"`
 	Capital        report.Number `json:"capital"`
 	Value          report.Number `json:"value"`
 	Gain           report.Number `json:"gain"`
+	Together       report.Number `json:"together"`
+	Apart          report.Number `json:"apart"`
 	Costs          report.Number `json:"costs"`
 	TradeCosts     report.Number `json:"trade_costs"`
 	BorrowCosts    report.Number `json:"borrow_costs"`
@@ -29,7 +32,7 @@ type Book struct {
 	BreakEvenBps   report.Number `json:"break_even_bps"`
 }
 
-// Legs holds each leg's gain since the last restart.
+// Legs holds each leg's gain since the last restart, summed over the pairs.
 type Legs struct {
 	Long1  report.Number `json:"1L"`
 	Short1 report.Number `json:"1S"`
@@ -41,18 +44,10 @@ type Legs struct {
 type Standings struct {
 	Stages        int           `json:"stages"`
 	StagesPerYear report.Number `json:"stages_per_year"`
+	Years         report.Number `json:"years"`
 	Books         []Book        `json:"books"`
 	Benchmarks    []Book        `json:"benchmarks"`
-}
-
-// NewStandings lays out the books' results beside the benchmark's.
-func NewStandings(books []backtest.Result, benchmark backtest.Result, stagesPerYear float64) Standings {
-	benchmark.BreakEvenBps = nil // it trades once, so the figure would be absurdly large
-	s := Standings{Stages: benchmark.Stages, StagesPerYear: report.Number(stagesPerYear), Benchmarks: []Book{newBook(benchmark)}}
-	for _, result := range books {
-		s.Books = append(s.Books, newBook(result))
-	}
-	return s
+	Pairs         []Pair        `json:"pairs"`
 }
 
 func newBook(r backtest.Result) Book {
@@ -79,9 +74,9 @@ func newBook(r backtest.Result) Book {
 }
 
 // UnderHalfAYear reports whether the stages are too few for annual figures to say much.
-func (s Standings) UnderHalfAYear() bool { return report.Number(s.Stages) < s.StagesPerYear/2 }
+func (s Standings) UnderHalfAYear() bool { return s.Years < 0.5 }
 
-func (s Standings) underAMonth() bool { return report.Number(s.Stages) < s.StagesPerYear/12 }
+func (s Standings) underAMonth() bool { return s.Years < 1.0/12 }
 
 const annualReturn = "Annual return"
 
@@ -116,10 +111,7 @@ func (s Standings) BriefTable() report.Table { return s.table(true) }
 
 func (s Standings) table(brief bool) report.Table {
 	books := slices.Concat(s.Books, s.Benchmarks)
-	t := report.Table{Header: []string{""}}
-	for _, book := range books {
-		t.Header = append(t.Header, book.Name)
-	}
+	t := report.Table{Header: append([]string{""}, s.names()...)}
 	for _, figure := range bookRows {
 		// A few days' gain, compounded to a year, is an absurd number.
 		if brief && !figure.brief || figure.label == annualReturn && s.underAMonth() {
@@ -132,4 +124,13 @@ func (s Standings) table(brief bool) report.Table {
 		t.Rows = append(t.Rows, cells)
 	}
 	return t
+}
+
+// names returns the names of the books, then of the benchmarks.
+func (s Standings) names() []string {
+	var names []string
+	for _, book := range slices.Concat(s.Books, s.Benchmarks) {
+		names = append(names, book.Name)
+	}
+	return names
 }

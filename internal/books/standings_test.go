@@ -20,7 +20,7 @@ func TestStandings(t *testing.T) {
 	}
 	s := books.NewStandings([]backtest.Result{book}, backtest.Result{Name: "b", Stages: 21}, 252)
 	got, err := json.Marshal(s.Books)
-	want := `[{"name":"a","capital":1000,"value":900,"gain":-100,"costs":7,"trade_costs":1,"borrow_costs":2,"margin_costs":4,` +
+	want := `[{"name":"a","capital":1000,"value":900,"gain":-100,"together":0,"apart":0,"costs":7,"trade_costs":1,"borrow_costs":2,"margin_costs":4,` +
 		`"legs":{"1L":11,"1S":12,"2L":13,"2S":14},"annual_return":-0.5,"volatility":0.6,"sharpe":-0.7,"max_drawdown":0.3,` +
 		`"peak_leverage":1.9,"mean_leverage":1.1,"saturated_share":0.25,"turnover":8,"break_even_bps":null}]`
 	if string(got) != want || err != nil {
@@ -39,7 +39,7 @@ func TestStandings(t *testing.T) {
 	if got, want := column(s.BriefTable()), "a b $900.00 -$100.00 -10.0% -0.70 30.0% 1.90 $7.00"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	s.Stages = 20
+	s.Years = 0.08
 	if got := column(s.Table()); strings.Contains(got, "-50.0%") {
 		t.Errorf("less than a month was compounded to a year: %s", got)
 	}

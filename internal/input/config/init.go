@@ -30,14 +30,6 @@ func (w Written) String() string {
   4. bot run%[3]s --listen 8080`, w.Config, w.Env, flag)
 }
 
-const envTemplate = `# The keys of your Alpaca PAPER account. Keep this file to yourself.
-` + KeyIDVariable + `=
-` + SecretVariable + `=
-
-# Optional: a Slack, Discord or ntfy address, told of halts and lasting failures.
-# ` + WebhookVariable + `=
-`
-
 // Init writes the example config for some stocks, and a .env beside it if there is none.
 func Init(path string, symbols []string) (Written, error) {
 	stocks, err := Stocks(symbols)
@@ -54,7 +46,7 @@ func Init(path string, symbols []string) (Written, error) {
 		return Written{}, input.Bad(err)
 	}
 	written := Written{path, (&Config{Path: path}).EnvPath()}
-	if err := createFile(written.Env, envTemplate, 0o600); err != nil && !errors.Is(err, fs.ErrExist) {
+	if err := createFile(written.Env, secretsTemplate, 0o600); err != nil && !errors.Is(err, fs.ErrExist) {
 		return Written{}, err
 	}
 	return written, nil

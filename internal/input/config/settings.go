@@ -5,11 +5,17 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/ccsls/ccsls/internal/output/report"
 )
 
 // Settings returns the config as YAML, written from its values. A report shows this and not the
 // file, whose comments may hold a parked key.
-func (c *Config) Settings() string {
+func (c *Config) Settings() report.Section {
+	return report.Section{Title: "Settings, from " + c.Origin(), Code: c.yaml()}
+}
+
+func (c *Config) yaml() string {
 	var text strings.Builder
 	line := func(key, value string) { fmt.Fprintf(&text, "%s: %s\n", key, value) }
 	if pairs := c.PairSymbols(); len(pairs) > 0 && slices.Equal(pairs, EveryPair(c.Stocks)) {

@@ -127,3 +127,13 @@ func (s Schedule) InMarketHours(sessions []broker.Session) bool {
 		return ok && slot.Before(session.Close)
 	})
 }
+
+// SlotsOn counts the slots in the market's regular hours on a trading day, given as its midnight.
+func (s Schedule) SlotsOn(day time.Time) int {
+	session := broker.Session{Open: day.Add(9*time.Hour + 30*time.Minute), Close: day.Add(16 * time.Hour)}
+	count := 0
+	for slot, ok := s.after(session.Open.Add(-time.Second), session); ok && slot.Before(session.Close); slot, ok = s.after(slot, session) {
+		count++
+	}
+	return count
+}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/risk"
 	"github.com/ccsls/ccsls/strategy"
@@ -65,4 +66,14 @@ func (s *StageCSV) add(numbers ...float64) {
 	for _, x := range numbers {
 		s.line = strconv.AppendFloat(append(s.line, ','), x+0, 'f', -1, 64) // −0 + 0 is 0
 	}
+}
+
+// NewStandings lays out the books' results beside the benchmark's.
+func NewStandings(books []backtest.Result, benchmark backtest.Result, stagesPerYear float64) Standings {
+	benchmark.BreakEvenBps = nil // it trades once, so the figure would be absurdly large
+	s := Standings{Stages: benchmark.Stages, StagesPerYear: report.Number(stagesPerYear), Years: report.Number(float64(benchmark.Stages) / stagesPerYear), Benchmarks: []Book{newBook(benchmark)}}
+	for _, result := range books {
+		s.Books = append(s.Books, newBook(result))
+	}
+	return s
 }

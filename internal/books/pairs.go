@@ -1,0 +1,72 @@
+package books
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// Pair is how the books did on one pair.
+type Pair struct {
+	Symbols    [2]string `json:"symbols"`
+	Stages     int       `json:"stages"`
+	Retired    bool      `json:"retired"`
+	Books      []Part    `json:"books"`
+	Benchmarks []Part    `json:"benchmarks"`
+}
+
+// Part is a book's share of its capital on one pair, in dollars.
+type Part struct {
+	Name  string        `json:"name"`
+	Value report.Number `json:"value"`
+	Gain  report.Number `json:"gain"`
+}
+
+// PairsSection returns a line for each pair, or nothing if there is only one.
+func (s Standings) PairsSection() report.Section {
+	if len(s.Pairs) < 2 {
+		return report.Section{}
+	}
+	table := report.Table{Header: append([]string{"", "Stages"}, s.names()...)}
+	for _, pair := range s.Pairs {
+		row := []string{pair.Symbols[0] + "/" + pair.Symbols[1], report.Count(pair.Stages)}
+		if pair.Retired {
+			row[0] += " (retired)"
+		}
+		for _, part := range slices.Concat(pair.Books, pair.Benchmarks) {
+			row = append(row, report.Dollars(part.Gain))
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return report.Section{Title: fmt.Sprintf("Gain by pair, each on 1/%d of the capital", len(s.Pairs)), Table: table}
+}
+
+// Subject names what was traded, for a title: "KO and PEP", or "3 pairs of KO, PEP and MDLZ".
+func (s Standings) Subject() string {
+	var stocks []string
+	for _, pair := range s.Pairs {
+		for _, symbol := range pair.Symbols {
+			if !slices.Contains(stocks, symbol) {
+				stocks = append(stocks, symbol)
+			}
+		}
+	}
+	const mostNamed = 6
+	switch {
+	case len(s.Pairs) < 2:
+		return List(stocks)
+	case len(stocks) > mostNamed:
+		return fmt.Sprintf("%d pairs of %d stocks", len(s.Pairs), len(stocks))
+	}
+	return fmt.Sprintf("%d pairs of %s", len(s.Pairs), List(stocks))
+}
+
+// List joins names as a sentence does: "A, B and C".
+func List(names []string) string {
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return strings.Join(names, "")
+}

@@ -1,0 +1,208 @@
+package books
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/risk"
+)
+
+// Scoreboard runs books and measures each as the sum of its parts, in constant memory.
+type Scoreboard struct {
+	runner *Runner
+	stocks []string
+	pairs  [][2]int
+
+	sums       []Sum
+	scores     []score
+	stages     int
+	pairStages []int
+	open       bool // the latest stage is not in the tallies yet, so that pairs can still join it
+}
+
+// Sum is a book as it stands, over all of its pairs.
+type Sum struct {
+	Name  string
+	State risk.State // without Held and Age, which belong to a pair
+	// Leverage is the parts' dollars long plus short, per dollar of the book's value.
+	Leverage float64
+}
+
+type score struct {
+	tally           backtest.Tally
+	heldLeverage    float64 // through the latest stage
+	together, apart float64
+	capped          int // stages, over all parts, in which the cap bound
+}
+
+// NewScoreboard starts the specs, of which the last is the benchmark, on pairs of the stocks.
+func NewScoreboard(specs []backtest.Spec, stocks []string, pairs [][2]int) (*Scoreboard, error) {
+	runner, err := NewRunner(specs, len(pairs))
+	if err != nil {
+		return nil, err
+	}
+	b := &Scoreboard{runner: runner, stocks: stocks, pairs: pairs, pairStages: make([]int, len(pairs))}
+	for _, spec := range specs {
+		b.sums = append(b.sums, Sum{Name: spec.Name})
+		b.scores = append(b.scores, score{tally: *backtest.NewTally(spec.Name, spec.Capital)})
+	}
+	b.addUp()
+	return b, nil
+}
+
+// Step takes the moves of a new slot. It counts as a stage once a pair has advanced in it.
+func (b *Scoreboard) Step(moves []Move) error {
+	if b.open {
+		for book := range b.scores {
+			b.scores[book].count(&b.sums[book])
+		}
+		b.open = false
+	}
+	return b.Join(moves)
+}
+
+// Join takes more moves in the slot of the latest Step, from pairs whose prices came late.
+func (b *Scoreboard) Join(moves []Move) error {
+	for pair := range min(len(moves), len(b.pairs)) {
+		if b.runner.advances(pair, &moves[pair]) {
+			b.openStage()
+			b.attribute(pair, &moves[pair])
+		}
+	}
+	if err := b.runner.Step(moves); err != nil {
+		return err
+	}
+	b.addUp()
+	return nil
+}
+
+func (b *Scoreboard) openStage() {
+	if b.open {
+		return
+	}
+	b.open = true
+	b.stages++
+	for book := range b.scores {
+		b.scores[book].heldLeverage = b.sums[book].Leverage
+	}
+}
+
+// attribute splits what a pair's parts are about to gain, I1·ρ1 + I2·ρ2, into a bet on the two
+// stocks' common move, (I1 + I2)(ρ1 + ρ2)/2, and one on their difference, (I1 − I2)(ρ1 − ρ2)/2.
+func (b *Scoreboard) attribute(pair int, move *Move) {
+	b.pairStages[pair]++
+	common, difference := (move.Returns[0]+move.Returns[1])/2, (move.Returns[0]-move.Returns[1])/2
+	for book, part := range b.runner.pairs[pair].parts {
+		s, target := &b.scores[book], part.Target()
+		first, second := target.Legs[0]+target.Legs[1], target.Legs[2]+target.Legs[3]
+		s.together += (first + second) * common
+		s.apart += (first - second) * difference
+		if target.Scale < 1 && target.Scale > 0 { // 0 is bankrupt
+			s.capped++
+		}
+	}
+}
+
+func (b *Scoreboard) addUp() {
+	if pair := &b.runner.pairs[0]; len(b.pairs) == 1 && !pair.retired { // a long backtest spends its time here
+		for book, part := range pair.parts {
+			b.sums[book].State, b.sums[book].Leverage = part.State(), part.Target().Leverage()
+		}
+		return
+	}
+	for book := range b.sums {
+		var total risk.State
+		gross := 0.0
+		for pair := range b.pairs {
+			state, target := b.runner.Part(pair, book)
+			addState(&total, &state)
+			net := target.Legs.Net()
+			gross += math.Abs(net[0]) + math.Abs(net[1])
+		}
+		b.sums[book].State, b.sums[book].Leverage = total, 0
+		if total.Value > 0 {
+			b.sums[book].Leverage = gross / total.Value
+		}
+	}
+}
+
+func addState(total, part *risk.State) {
+	total.Value += part.Value
+	total.Base += part.Base
+	total.Traded += part.Traded
+	total.Costs.Trade += part.Costs.Trade
+	total.Costs.Borrow += part.Costs.Borrow
+	total.Costs.Margin += part.Costs.Margin
+	for leg := range total.Gains {
+		total.Gains[leg] += part.Gains[leg]
+	}
+}
+
+// count puts the latest stage into the tally.
+func (s *score) count(after *Sum) {
+	s.tally.Add(risk.Target{WantedLeverage: s.heldLeverage, Scale: 1}, after.State)
+}
+
+// Retire ends a pair: see Runner.Retire.
+func (b *Scoreboard) Retire(pair int) {
+	b.runner.Retire(pair)
+	b.addUp()
+}
+
+// Part returns a book's part on one pair: see Runner.Part.
+func (b *Scoreboard) Part(pair, book int) (risk.State, risk.Target) { return b.runner.Part(pair, book) }
+
+// Sums returns the books, with the benchmark last. The next step overwrites the slice.
+func (b *Scoreboard) Sums() []Sum { return b.sums }
+
+// Stages returns the number of slots in which any pair advanced.
+func (b *Scoreboard) Stages() int { return b.stages }
+
+// Standings returns the books beside the benchmark.
+func (b *Scoreboard) Standings(calendar Calendar) Standings {
+	partStages := 0
+	for _, stages := range b.pairStages {
+		partStages += stages
+	}
+	var all []Book
+	for i, s := range slices.Clone(b.scores) {
+		if b.open {
+			s.count(&b.sums[i])
+		}
+		result := s.tally.ResultOver(calendar.Years, calendar.StagesPerYear)
+		result.SaturatedShare = float64(s.capped) / float64(max(partStages, 1))
+		book := newBook(result)
+		book.Together, book.Apart = report.Number(s.together), report.Number(s.apart)
+		all = append(all, book)
+	}
+	last := len(all) - 1
+	all[last].BreakEvenBps = report.Optional(nil) // it trades once, so the figure would be absurdly large
+	s := Standings{
+		Stages: b.stages, StagesPerYear: report.Number(calendar.StagesPerYear), Years: report.Number(calendar.Years),
+		Books: all[:last:last], Benchmarks: all[last:],
+	}
+	for pair := range b.pairs {
+		s.Pairs = append(s.Pairs, b.pairStanding(pair))
+	}
+	return s
+}
+
+func (b *Scoreboard) pairStanding(pair int) Pair {
+	var parts []Part
+	for book, spec := range b.runner.specs {
+		state, _ := b.runner.Part(pair, book)
+		capital := spec.Capital / float64(len(b.pairs))
+		parts = append(parts, Part{spec.Name, report.Number(state.Value), report.Number(state.Value - capital)})
+	}
+	last := len(parts) - 1
+	return Pair{
+		Symbols: b.symbols(pair), Stages: b.pairStages[pair], Retired: b.runner.pairs[pair].retired,
+		Books: parts[:last:last], Benchmarks: parts[last:],
+	}
+}
+
+func (b *Scoreboard) symbols(pair int) [2]string {
+	return [2]string{b.stocks[b.pairs[pair][0]], b.stocks[b.pairs[pair][1]]}
+}
