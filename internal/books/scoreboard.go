@@ -206,3 +206,6 @@ func (b *Scoreboard) pairStanding(pair int) Pair {
 func (b *Scoreboard) symbols(pair int) [2]string {
 	return [2]string{b.stocks[b.pairs[pair][0]], b.stocks[b.pairs[pair][1]]}
 }
+
+// Runner returns the books for reading. Stepping it would leave the scoreboard behind.
+func (b *Scoreboard) Runner() *Runner { return b.runner }
