@@ -113,9 +113,9 @@ func (mc MonteCarlo) walk(ctx context.Context, specs []Spec, stops []int, record
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(runtime.GOMAXPROCS(0), batches) {
 		group.Go(func() error {
-			w := &walker{MonteCarlo: mc, specs: specs, fleets: make([]fleet, len(specs)), batch: &batch{}}
+			w := &walker{MonteCarlo: mc, specs: specs, runners: make([]runner, len(specs)), batch: &batch{}}
 			err := w.eachBook(func(book int) (err error) {
-				w.fleets[book], err = newFleet(specs[book])
+				w.runners[book], err = newRunner(specs[book])
 				return err
 			})
 			for err == nil {
@@ -134,9 +134,9 @@ func (mc MonteCarlo) walk(ctx context.Context, specs []Spec, stops []int, record
 // walker is one core's share of a walk.
 type walker struct {
 	MonteCarlo
-	specs  []Spec
-	fleets []fleet
-	batch  *batch
+	specs   []Spec
+	runners []runner
+	batch   *batch
 }
 
 func (w *walker) eachBook(do func(book int) error) error {
@@ -152,7 +152,7 @@ func (w *walker) walkBatch(ctx context.Context, number int, stops []int, record 
 	const stagesBetweenChecks = 1024
 	b, first := w.batch, number*lanes
 	b.random, b.paths = newGenerator(w.Seed, number), min(lanes, w.Paths-first)
-	if err := w.eachBook(func(book int) error { return w.fleets[book].start(b.paths) }); err != nil {
+	if err := w.eachBook(func(book int) error { return w.runners[book].start(b.paths) }); err != nil {
 		return err
 	}
 	stage := 0
@@ -164,7 +164,7 @@ func (w *walker) walkBatch(ctx context.Context, number int, stops []int, record 
 			run := min(until-stage, stagesBetweenChecks)
 			for end := stage + run; stage < end; stage++ {
 				w.Source.draw(b, stage)
-				if err := w.eachBook(func(book int) error { return w.fleets[book].step(b) }); err != nil {
+				if err := w.eachBook(func(book int) error { return w.runners[book].step(b) }); err != nil {
 					return err
 				}
 			}
@@ -173,7 +173,7 @@ func (w *walker) walkBatch(ctx context.Context, number int, stops []int, record 
 			}
 		}
 		err := w.eachBook(func(book int) error {
-			values, peaks := w.fleets[book].read()
+			values, peaks := w.runners[book].read()
 			for i, value := range values[:b.paths] {
 				if !(math.Abs(value) <= math.MaxFloat64 && peaks[i] >= 0) {
 					return risk.ErrNotFinite

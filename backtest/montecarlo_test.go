@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
@@ -43,53 +44,44 @@ func runOne(t *testing.T, mc MonteCarlo, spec Spec) Outcome {
 	return outcomes[0]
 }
 
-// Each form of the block step is held to risk.Book, path by path and stage by stage.
-func TestTheBlockStepEqualsBook(t *testing.T) {
-	chosen := advance
-	defer func() { advance = chosen }()
-	for name, form := range map[string]func(*ccslsFleet, *batch){"portable": advanceGo, "this processor's": chosen} {
-		advance = form
-		capped, bankrupt := 0, 0
-		reference.Check(t, func(t *rapid.T) {
-			size := rapid.Float64Range(0.1, 3)
-			design := strategy.Design{
-				I0:    [2]float64{size.Draw(t, "i0"), size.Draw(t, "i0")},
-				K:     [2]float64{size.Draw(t, "k"), size.Draw(t, "k")},
-				Gamma: rapid.Float64Range(-0.99, 0.99).Draw(t, "gamma"),
-			}
-			rules := risk.Rules{
-				MaxLeverage: rapid.SampledFrom([]float64{0.5, 2, math.Inf(1)}).Draw(t, "cap"),
-				Horizon:     rapid.IntRange(0, 7).Draw(t, "horizon"),
-				Rates:       rapid.SampledFrom([]risk.Rates{{}, {TradeBps: 30}, {Borrow: 0.2}, {Margin: 0.5}, {TradeBps: 5, Borrow: 0.1, Margin: 0.3}}).Draw(t, "rates"),
-			}
-			fast, general := newCCSLSFleet(design, rules), &bookFleet{spec: Spec{Capital: 40000, Rules: rules, NewStrategy: CCSLS(design)}}
-			source, _ := Lognormal(strategy.Model{Mu: [2]float64{0.02, -0.01}, Variance: [2]float64{0.05, 0.02}}, 0)
-			b := &batch{random: newGenerator(rapid.Uint64().Draw(t, "seed"), 0)}
-			for _, b.paths = range []int{lanes, rapid.IntRange(1, lanes).Draw(t, "paths")} {
-				if err := errors.Join(fast.start(b.paths), general.start(b.paths)); err != nil {
-					t.Fatal(err)
-				}
-				for stage := range 15 {
-					source.draw(b, stage)
-					b.days[stage%b.paths] = 3
-					if err := errors.Join(fast.step(b), general.step(b)); err != nil {
-						t.Fatal(err)
-					}
-					for i := range b.paths {
-						value, peak := general.value[i], general.peak[i]
-						if !(math.Abs(fast.value[i]-value) <= 1e-9*(1+math.Abs(value))) || !(math.Abs(1/(1+fast.peak[i])-1/(1+peak)) <= 1e-9) {
-							t.Fatalf("%s, path %d, stage %d: value %v and peak %v, want %v and %v", name, i, stage, fast.value[i], fast.peak[i], value, peak)
-						}
-						capped += count(peak > rules.MaxLeverage)
-						bankrupt += count(math.IsInf(peak, 1))
-					}
-				}
-			}
-		})
-		if capped == 0 || bankrupt == 0 {
-			t.Errorf("the paths met the cap %d times and bankruptcy %d times", capped, bankrupt)
-		}
+// stepByStep is the Monte Carlo without its vector kernel: a risk.Book on each path.
+func stepByStep(t *rapid.T, mc MonteCarlo, spec Spec) (gains []float64) {
+	b := &batch{random: newGenerator(mc.Seed, 0), paths: mc.Paths}
+	books := &bookRunner{spec: spec}
+	err := books.start(b.paths)
+	for stage := 0; stage < mc.Stages && err == nil; stage++ {
+		mc.Source.draw(b, stage)
+		err = books.step(b)
 	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, value := range books.value[:b.paths] {
+		gains = append(gains, value-1)
+	}
+	return gains
+}
+
+func TestAMonteCarloEqualsABookOnEachPath(t *testing.T) {
+	mc := monteCarlo(t, paperModel, 37, 25)
+	reference.Check(t, func(t *rapid.T) {
+		design, spec := paperDesign, paperBook
+		design.Delay, design.Memory = rapid.IntRange(0, 6).Draw(t, "delay"), rapid.IntRange(0, 6).Draw(t, "memory")
+		spec.Capital, spec.NewStrategy = 40000, CCSLS(design)
+		spec.Rules.Horizon = rapid.IntRange(0, 15).Draw(t, "horizon")
+		spec.Rules.Rates = risk.Rates{TradeBps: 5, Borrow: 0.1, Margin: 0.3}
+		mc.Seed = rapid.Uint64().Draw(t, "seed")
+		outcomes, err := mc.Run(t.Context(), spec)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, want := outcomes[0].Gains, stepByStep(t, mc, spec)
+		slices.Sort(got)
+		slices.Sort(want)
+		if !floats.EqualApprox(got, want, 1e-9) {
+			t.Fatalf("the gains are %v, want %v", got, want)
+		}
+	})
 }
 
 // The figures come from an independent simulation of 40 million paths, and the tolerances are
@@ -182,27 +174,6 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("an overflow of %s gave %v", spec.Name, err)
 		}
 	}
-}
-
-func TestSelectionEqualsSorting(t *testing.T) {
-	reference.Check(t, func(t *rapid.T) {
-		random := newGenerator(rapid.Uint64().Draw(t, "seed"), 0)
-		values := make([]float64, rapid.SampledFrom([]int{1, 2, 64, 500, 5000}).Draw(t, "size"))
-		kinds := rapid.SampledFrom([]uint64{1, 2, 5, 1 << 40}).Draw(t, "kinds")
-		infinite := rapid.SampledFrom([]float64{0, 0.3, 1}).Draw(t, "infinite")
-		for i := range values {
-			if values[i] = float64(random.word()%kinds) - 2; random.uniform() <= infinite {
-				values[i] = math.Inf(1)
-			}
-		}
-		sorted := slices.Sorted(slices.Values(values))
-		s := &selector{values: values}
-		for range 20 {
-			if rank := int(random.word() % uint64(len(values))); s.ranked(rank) != sorted[rank] {
-				t.Fatalf("rank %d is %v, want %v", rank, s.ranked(rank), sorted[rank])
-			}
-		}
-	})
 }
 
 func TestSummary(t *testing.T) {

@@ -2,9 +2,9 @@ package backtest
 
 import (
 	"math"
-	"slices"
 	"sync"
 
+	"github.com/ccsls/ccsls/internal/books/quantile"
 	"github.com/ccsls/ccsls/risk"
 )
 
@@ -35,7 +35,7 @@ func (o *Outcome) summarize() error {
 		for _, peak := range o.PeakLeverages {
 			o.Bankruptcies += count(peak > math.MaxFloat64)
 		}
-		o.LeverageQ95 = (&selector{values: o.PeakLeverages}).quantile(0.95)
+		o.LeverageQ95 = quantile.Select(o.PeakLeverages).At(0.95)
 	})
 
 	n := float64(len(o.Gains))
@@ -67,66 +67,6 @@ func count(condition bool) int {
 
 // quantilesOf reorders values.
 func quantilesOf(values []float64) Quantiles {
-	s := &selector{values: values}
-	return Quantiles{s.quantile(0.05), s.quantile(0.25), s.quantile(0.5), s.quantile(0.75), s.quantile(0.95)}
-}
-
-// selector finds values by rank without sorting. It is quickselect that remembers its cuts, so
-// each further rank costs less. No value may be NaN.
-type selector struct {
-	values []float64
-	cuts   []int // rising; no value before a cut exceeds one from it on
-	random generator
-}
-
-func (s *selector) quantile(p float64) float64 {
-	rank, fraction := math.Modf(p * float64(len(s.values)-1))
-	below := s.ranked(int(rank))
-	if fraction == 0 || math.IsInf(below, 0) {
-		return below
-	}
-	return below + fraction*(s.ranked(int(rank)+1)-below)
-}
-
-func (s *selector) ranked(rank int) float64 {
-	for {
-		low, high := 0, len(s.values)
-		at, _ := slices.BinarySearch(s.cuts, rank+1)
-		if at > 0 {
-			low = s.cuts[at-1]
-		}
-		if at < len(s.cuts) {
-			high = s.cuts[at]
-		}
-		part := s.values[low:high]
-
-		// A pivot at the rank's place in a sample cuts close to the rank.
-		var sample [63]float64
-		if len(part) <= len(sample) {
-			slices.Sort(part)
-			return s.values[rank]
-		}
-		for i := range sample {
-			sample[i] = part[s.random.word()%uint64(len(part))]
-		}
-		slices.Sort(sample[:])
-		pivot := sample[(rank-low)*len(sample)/len(part)]
-		cut := partition(part, pivot)
-		if cut == 0 { // the pivot is the least value: cut after its copies
-			if cut = partition(part, math.Nextafter(pivot, math.Inf(1))); cut == 0 || rank < low+cut {
-				return pivot
-			}
-		}
-		s.cuts = slices.Insert(s.cuts, at, low+cut)
-	}
-}
-
-// partition moves the values below pivot to the front, and returns their number.
-func partition(values []float64, pivot float64) int {
-	below := 0
-	for i, value := range values {
-		values[i], values[below] = values[below], value
-		below += count(value < pivot)
-	}
-	return below
+	s := quantile.Select(values)
+	return Quantiles{s.At(0.05), s.At(0.25), s.At(0.5), s.At(0.75), s.At(0.95)}
 }

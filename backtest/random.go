@@ -34,7 +34,8 @@ func (g *generator) uniform() float64 { return float64(g.word()>>11+1) / (1 << 5
 // Layer i is edge[i] wide and lies between height[i] and height[i+1]; layer 0 stands for the tail.
 type ziggurat struct {
 	edge, height [layers + 1]float64
-	// fast has each layer in terms of whole places: their size, and the core from -core to core.
+	// fast lets a draw be tested in integers. A place times unit is the draw's number, and places
+	// from -core to core, span in all, lie wholly under the curve.
 	fast [layers]struct {
 		unit       float64
 		core, span uint32

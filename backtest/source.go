@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/ccsls/ccsls/internal/books/fleet"
 	"github.com/ccsls/ccsls/strategy"
 )
 
@@ -15,8 +16,8 @@ type Source interface {
 	draw(b *batch, stage int)
 }
 
-// lanes is the number of paths that advance together. Their state fits a core's first cache.
-const lanes = 128
+// lanes is the number of paths that advance together.
+const lanes = fleet.Lanes
 
 // batch holds one stage of up to lanes paths, and what a Source remembers between stages.
 type batch struct {

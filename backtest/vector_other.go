@@ -2,4 +2,4 @@
 
 package backtest
 
-var fromNormals, advance = fromNormalsGo, advanceGo
+var fromNormals = fromNormalsGo

@@ -1,0 +1,82 @@
+package backtest
+
+import (
+	"github.com/ccsls/ccsls/internal/books/fleet"
+	"github.com/ccsls/ccsls/risk"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+// A runner is one Spec's book on each path of a batch.
+type runner interface {
+	start(paths int) error
+	step(b *batch) error
+	// read returns each path's value per dollar of capital, and the greatest leverage wanted for
+	// any stage taken so far.
+	read() (values, peaks *[lanes]float64)
+}
+
+func newRunner(spec Spec) (runner, error) {
+	if _, err := spec.NewBook(); err != nil {
+		return nil, err
+	}
+	law, err := spec.NewStrategy()
+	if err != nil {
+		return nil, err
+	}
+	if ccsls, ok := law.(*strategy.CCSLS); ok {
+		return &ccslsRunner{fleet: fleet.New(ccsls.Design(), spec.Rules, fleet.PeakWanted)}, nil
+	}
+	return &bookRunner{spec: spec}, nil
+}
+
+// bookRunner runs any Strategy, through a risk.Book for each path.
+type bookRunner struct {
+	spec        Spec
+	books       [lanes]*risk.Book
+	value, peak [lanes]float64
+}
+
+func (r *bookRunner) start(paths int) (err error) {
+	for i := range paths {
+		if r.books[i], err = r.spec.NewBook(); err != nil {
+			return err
+		}
+		r.value[i], r.peak[i] = 1, 0
+	}
+	return nil
+}
+
+func (r *bookRunner) step(b *batch) error {
+	for i, book := range r.books[:b.paths] {
+		r.peak[i] = max(r.peak[i], book.Target().WantedLeverage)
+		stage := b.stage(i)
+		if err := book.Step(stage.Returns, stage.Days); err != nil {
+			return err
+		}
+		r.value[i] = book.State().Value / r.spec.Capital
+	}
+	return nil
+}
+
+func (r *bookRunner) read() (values, peaks *[lanes]float64) { return &r.value, &r.peak }
+
+// ccslsRunner runs the CC-SLS law on the vector kernel.
+type ccslsRunner struct {
+	fleet *fleet.Fleet
+	stage fleet.Stage
+}
+
+func (r *ccslsRunner) start(int) error {
+	r.fleet.Start()
+	return nil
+}
+
+func (r *ccslsRunner) step(b *batch) error {
+	r.stage = fleet.Stage{Returns: [2]*fleet.Row{&b.returns[0], &b.returns[1]}, Days: &b.days, Paths: b.paths}
+	r.fleet.Step(&r.stage)
+	return nil
+}
+
+func (r *ccslsRunner) read() (values, peaks *[lanes]float64) {
+	return r.fleet.Values(), r.fleet.Leverages()
+}

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package fleet
+
+func vectorForms() []form { return nil }
