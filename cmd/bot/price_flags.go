@@ -38,15 +38,16 @@ type priceFlags struct {
 	command *cobra.Command
 }
 
-// register adds the flags for reading a pair.
+// register adds the flags for reading two stocks or more.
 func (p *priceFlags) register(cmd *cobra.Command) {
 	p.registerFormat(cmd)
 	flags := cmd.Flags()
-	flags.StringSliceVar(&p.options.Symbols, "symbols", nil, "the two stocks, `A,B`, from a file that holds many")
+	flags.StringSliceVar(&p.options.Symbols, "symbols", nil, "the stocks, `A,B`, from files that hold more")
+	flags.StringArrayVar(&p.options.Splits, "split", nil, "take a split out of the prices: `SYMBOL:DATE:RATIO`, such as AAPL:2020-08-31:4 (repeatable)")
 	flags.StringVar(&p.options.FromDate, "from-date", "", "use prices from this `DATE` on, such as 2020-01-31")
 	flags.StringVar(&p.options.ToDate, "to-date", "", "use prices up to and including this `DATE`")
 	flags.StringVar(&p.options.Every, "every", "", "take one stage each `PERIOD`: such as 15m, 1h, 1d or 1w, or a number of bars")
-	p.names = append(p.names, "symbols", "from-date", "to-date", "every")
+	p.names = append(p.names, "symbols", "split", "from-date", "to-date", "every")
 }
 
 func (p *priceFlags) registerFormat(cmd *cobra.Command) {
@@ -75,14 +76,15 @@ func (p *priceFlags) prefer(cfg *config.Config) {
 	}
 }
 
-// formats gives a flag's one value to every file, or its two values to one file each.
-func (p *priceFlags) formats(files int) (formats [2]prices.Format, err error) {
+// formats gives a flag's one value to every path, or its values to one path each.
+func (p *priceFlags) formats(paths int) ([]prices.Format, error) {
+	formats := make([]prices.Format, max(paths, 1))
 	for i, values := range p.values {
-		if len(values) > max(min(files, 2), 1) {
-			return formats, input.Bad(fmt.Errorf("--%s is given %d times: give it once, or once for each file", formatFlags[i].name, len(values)))
+		if len(values) > 1 && len(values) != paths {
+			return nil, input.Bad(fmt.Errorf("--%s is given %d times: give it once, or once for each file", formatFlags[i].name, len(values)))
 		}
-		if len(values) > 0 {
-			*formatFlags[i].field(&formats[0]), *formatFlags[i].field(&formats[1]) = values[0], values[len(values)-1]
+		for path := 0; path < len(formats) && len(values) > 0; path++ {
+			*formatFlags[i].field(&formats[path]) = values[path%len(values)]
 		}
 	}
 	return formats, nil
@@ -95,17 +97,29 @@ func (p *priceFlags) symbols() []string {
 	return p.options.Symbols
 }
 
-// load reads two files, or one that holds both stocks. The caller shows the pair's Warnings.
+// load reads two stocks from files or folders. The caller shows the pair's Warnings.
 func (p *priceFlags) load(paths []string) (*prices.Pair, error) {
+	return loadWith(p, paths, nil, prices.LoadPair)
+}
+
+// loadPanel reads the stocks of --symbols, or else the given ones, or else all that the files and
+// folders hold. The caller shows the panel's Warnings.
+func (p *priceFlags) loadPanel(paths, stocks []string) (*prices.Panel, error) {
+	return loadWith(p, paths, stocks, prices.LoadPanel)
+}
+
+func loadWith[T prices.Pair | prices.Panel](p *priceFlags, paths, stocks []string, load func([]string, prices.Options) (*T, error)) (*T, error) {
 	formats, err := p.formats(len(paths))
 	if err != nil {
 		return nil, err
 	}
 	options := p.options
-	options.Formats, options.Symbols = formats, p.symbols()
+	if options.Formats, options.Symbols = formats, p.symbols(); len(options.Symbols) == 0 {
+		options.Symbols = stocks
+	}
 	// Prices hold no pointers, so collecting often is cheap, and spent text does not double the heap.
 	defer debug.SetGCPercent(debug.SetGCPercent(20))
-	return prices.LoadPair(paths, options)
+	return load(paths, options)
 }
 
 // priceFiles accepts from one to most arguments.

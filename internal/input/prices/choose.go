@@ -7,16 +7,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"unicode"
 )
 
-// readPair reads one or two files at once, and returns the two series with the files' warnings.
+// readPair returns the two series, with any warning about their order.
 func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string, err error) {
-	switch {
-	case len(paths) < 1 || len(paths) > 2:
-		return pair, nil, fmt.Errorf("got %d price files: give two, or one that holds both stocks", len(paths))
-	case len(opts.Symbols) != 0 && (len(opts.Symbols) != 2 || slices.Contains(opts.Symbols, "") || strings.EqualFold(opts.Symbols[0], opts.Symbols[1])):
+	if len(opts.Symbols) != 0 && (len(opts.Symbols) != 2 || slices.Contains(opts.Symbols, "") || strings.EqualFold(opts.Symbols[0], opts.Symbols[1])) {
 		return pair, nil, fmt.Errorf("--symbols is %q: give two different ones, such as KO,PEP", strings.Join(opts.Symbols, ","))
 	}
 	keep := func(symbol string, place int) bool {
@@ -25,17 +21,13 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 		}
 		return place < 2 || matchesAny(symbol, opts.Preferred[:])
 	}
-	files, errs := make([]*File, len(paths)), make([]error, len(paths))
-	var reading sync.WaitGroup
-	for i, path := range paths {
-		reading.Go(func() { files[i], errs[i] = readFile(path, opts.Formats[i], keep) })
-	}
-	reading.Wait()
-	if err := cmp.Or(errs...); err != nil {
+	files, err := readFiles(paths, opts, keep)
+	if err != nil {
 		return pair, nil, err
 	}
-	for _, file := range files {
-		warnings = append(warnings, file.Warnings...)
+	if len(files) > 2 {
+		pair, err = pairAmong(files, opts)
+		return pair, nil, err
 	}
 	first, last := files[0], files[len(files)-1]
 	switch {
@@ -70,6 +62,80 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 		}
 	}
 	return pair, warnings, nil
+}
+
+// pairAmong chooses the pair by name from more than two files.
+func pairAmong(files []*File, opts Options) (pair [2]*Series, err error) {
+	symbols := opts.Symbols
+	if len(symbols) == 0 {
+		symbols = opts.Preferred[:]
+	}
+	series, err := chooseMany(files, symbols)
+	if err != nil && len(opts.Symbols) == 0 {
+		err = fmt.Errorf("got %d price files: choose the pair with --symbols A,B", len(files))
+	}
+	if err != nil {
+		return pair, err
+	}
+	return [2]*Series(series), nil
+}
+
+// chooseMany returns the series of the symbols, or else all. Each gets a name of its own.
+func chooseMany(files []*File, symbols []string) ([]*Series, error) {
+	var all []*Series
+	var held []string
+	seen := map[string]*Series{}
+	for _, file := range files {
+		for _, s := range file.Series {
+			if other := seen[fold(s.Name())]; other != nil && (len(symbols) == 0 || slices.ContainsFunc(symbols, s.isNamed)) {
+				return nil, fmt.Errorf("%s and %s both hold %s: give each stock once", other.path, s.path, s.Name())
+			}
+			seen[fold(s.Name())], all = s, append(all, s)
+		}
+		for _, symbol := range file.Symbols {
+			held = append(held, cmp.Or(symbol, stem(file.Path)))
+		}
+	}
+	if len(symbols) == 0 {
+		return all, nil
+	}
+	chosen := make([]*Series, len(symbols))
+	for i, symbol := range symbols {
+		at := findSeries(all, symbol)
+		if at < 0 {
+			return nil, fmt.Errorf("the files have no symbol %q: they hold %s", printable(symbol), list(held))
+		}
+		if slices.Contains(chosen, all[at]) {
+			return nil, errors.New("two of the symbols mean " + all[at].name() + ": give each once")
+		}
+		chosen[i] = all[at]
+	}
+	for i, s := range chosen {
+		s.label = cmp.Or(s.Symbol, printable(symbols[i]))
+	}
+	return chosen, nil
+}
+
+// findSeries returns the place of the series that bears a name, or else of the only one that the
+// name may mean, or -1.
+func findSeries(series []*Series, symbol string) int {
+	if exact := slices.IndexFunc(series, func(s *Series) bool { return strings.EqualFold(s.Name(), symbol) }); exact >= 0 {
+		return exact
+	}
+	named := func(s *Series) bool { return s.isNamed(symbol) }
+	first := slices.IndexFunc(series, named)
+	if slices.ContainsFunc(series[first+1:], named) {
+		return -1
+	}
+	return first
+}
+
+func names(series []*Series) []string {
+	all := make([]string, len(series))
+	for i, s := range series {
+		all[i] = s.Name()
+	}
+	return all
 }
 
 // findBoth looks for a symbol in each file, whichever file comes first.
@@ -127,18 +193,18 @@ func (s *Series) isNamed(symbol string) bool {
 	if s.Symbol != "" {
 		return matches(s.Symbol, symbol)
 	}
-	parts := strings.FieldsFunc(s.stem(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return matches(s.stem(), symbol) || slices.ContainsFunc(parts, func(part string) bool { return matches(part, symbol) })
+	parts := strings.FieldsFunc(stem(s.path), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return matches(stem(s.path), symbol) || slices.ContainsFunc(parts, func(part string) bool { return matches(part, symbol) })
 }
 
-// stem returns the file's name without its folder and extensions.
-func (s *Series) stem() string {
-	name := filepath.Base(s.path)
-	for slices.Contains([]string{".gz", ".csv", ".tsv", ".txt"}, strings.ToLower(filepath.Ext(name))) {
+// stem returns a file's name without its folder and extensions.
+func stem(path string) string {
+	name := filepath.Base(path)
+	for slices.Contains(extensions, strings.ToLower(filepath.Ext(name))) {
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
 	return printable(name)
 }
 
 // Name returns the symbol, or the file's name where nothing gives a symbol.
-func (s *Series) Name() string { return cmp.Or(s.label, s.Symbol, s.stem()) }
+func (s *Series) Name() string { return cmp.Or(s.label, s.Symbol, stem(s.path)) }

@@ -1,7 +1,16 @@
 package prices
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/ccsls/ccsls/internal/input"
 )
@@ -62,4 +71,72 @@ func readFile(path string, format Format, keep filter) (*File, error) {
 		return nil, input.Bad(fmt.Errorf("%s: %w", withoutControls(path), err))
 	}
 	return file, nil
+}
+
+// extensions mark the price files in a folder.
+var extensions = []string{".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet"}
+
+// readFiles reads files, and the price files in folders, on all cores.
+func readFiles(paths []string, opts Options, keep filter) ([]*File, error) {
+	var names []string
+	var formats []Format
+	for i, path := range paths {
+		found, err := filesAt(path)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
+		}
+		var format Format
+		if len(opts.Formats) > 0 {
+			format = opts.Formats[min(i, len(opts.Formats)-1)]
+		}
+		names, formats = append(names, found...), append(formats, slices.Repeat([]Format{format}, len(found))...)
+	}
+	if len(names) == 0 {
+		return nil, errors.New("got no price files: give some, or a folder of them")
+	}
+	files, errs := make([]*File, len(names)), make([]error, len(names))
+	inParallel(len(names), func(i int) { files[i], errs[i] = readFile(names[i], formats[i], keep) })
+	return files, cmp.Or(errs...)
+}
+
+// filesAt returns the price files in a folder, by name, or else the path itself.
+func filesAt(path string) ([]string, error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		return []string{path}, nil //nolint:nilerr // opening the file reports it
+	}
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	var found []string
+	for _, entry := range entries {
+		if !entry.IsDir() && isPriceFile(entry.Name()) {
+			found = append(found, filepath.Join(path, entry.Name()))
+		}
+	}
+	if len(found) == 0 {
+		return nil, fmt.Errorf("the folder has no price files: their names end in %s", strings.Join(extensions, ", "))
+	}
+	return found, nil
+}
+
+// isPriceFile passes over hidden files, Excel's lock files and the notes that come with a data set.
+func isPriceFile(name string) bool {
+	name = strings.ToLower(filepath.Base(name))
+	return slices.Contains(extensions, filepath.Ext(name)) && !strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "~$") &&
+		!slices.Contains([]string{"readme", "license", "licence"}, stem(name))
+}
+
+// inParallel calls do with each number below count, on all cores.
+func inParallel(count int, do func(i int)) {
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(count, runtime.GOMAXPROCS(0)) {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {
+				do(i)
+			}
+		})
+	}
+	workers.Wait()
 }

@@ -23,15 +23,16 @@ type Format struct {
 	SkipLines                                         string
 }
 
-// Options say how to read a pair, and which part of it.
+// Options say how to read some stocks, and which part of their prices.
 type Options struct {
-	Formats [2]Format // for the first and the second file
-	Symbols []string  // none, or the two stocks in order
-	// Preferred is the config's pair. Without Symbols it is chosen from a file that holds many,
-	// and it orders two series that bear its names.
+	Formats []Format // none, one for all paths, or one for each
+	Symbols []string // none, or the stocks in order
+	// Preferred is the config's pair, for LoadPair. Without Symbols it is chosen from files that
+	// hold many, and it orders two series that bear its names.
 	Preferred        [2]string
-	FromDate, ToDate string // YYYY-MM-DD, both included
-	Every            string // a period such as 15m, 1h, 1d or 1w, or a number of bars
+	Splits           []string // each SYMBOL:DATE:RATIO
+	FromDate, ToDate string   // YYYY-MM-DD, both included
+	Every            string   // a period such as 15m, 1h, 1d or 1w, or a number of bars
 }
 
 // The values of Format.DateFormat, and its guesses.
@@ -91,13 +92,14 @@ func (f Format) check() (overrides, error) {
 
 // selection is the part of a pair to keep.
 type selection struct {
-	from, until int64 // wall-clock milliseconds; until is excluded
-	period      int64 // milliseconds, or 0
-	stride      int   // bars, at least 1
+	from, until int64  // wall-clock milliseconds; until is excluded
+	period      int64  // milliseconds, or 0
+	stride      int    // bars, at least 1
+	every       string // the period or the stride, as it was given
 }
 
 func (o Options) selection() (selection, error) {
-	s := selection{from: minTime, until: maxTime, stride: 1}
+	s := selection{from: minTime, until: maxTime, stride: 1, every: o.Every}
 	if o.FromDate != "" {
 		from, err := time.Parse(time.DateOnly, o.FromDate)
 		if err != nil {

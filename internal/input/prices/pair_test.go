@@ -58,7 +58,7 @@ func TestLoadPair(t *testing.T) {
 		{"old.csv old.csv", Options{}, "[old-1 old-2] 1999-01-04 [1 1] 1999-01-05 [1 1]", "one file twice"},
 		{"ny.csv utc.csv", Options{Every: "15m", ToDate: "2024-01-15"}, "[ny utc] 2024-01-12T09:44:00-05:00 [11 21] 2024-01-12T09:45:00-05:00 [12 22] 2024-01-15T19:30:00-05:00 [13 23]", ""},
 		{"ny.csv utc.csv", Options{Every: "1d"}, "[ny utc] 2024-01-12 [12 22] 2024-01-15 [13 23]", ""},
-		{"utc.csv local.csv", Options{Formats: [2]Format{1: {Timezone: "America/New_York"}}}, "[utc local] 2024-01-12T14:30:00Z [20 20] 2024-01-12T14:44:00Z [21 21]", ""},
+		{"utc.csv local.csv", Options{Formats: []Format{1: {Timezone: "America/New_York"}}}, "[utc local] 2024-01-12T14:30:00Z [20 20] 2024-01-12T14:44:00Z [21 21]", ""},
 	} {
 		pair, err := LoadPair(strings.Fields(c.files), c.opts)
 		if err != nil {
@@ -95,7 +95,6 @@ func TestLoadPairRefuses(t *testing.T) {
 		{"utc.csv local.csv", Options{}, "--timezone"},
 		{"ko.csv", Options{}, "give a second file"},
 		{"ko.csv nothing.csv", Options{}, "nothing.csv: there is no such file"},
-		{"ko.csv .", Options{}, "folder"},
 		{"ko.csv huge.csv", Options{}, "more than 2 GB"},
 		{"many.csv", Options{}, "4 symbols (BAD, XOM, PEP, KO.US): choose the pair with --symbols"},
 		{"many.csv", Options{Symbols: []string{"KO", "CVX"}}, `no symbol "CVX"`},
@@ -107,7 +106,7 @@ func TestLoadPairRefuses(t *testing.T) {
 		{"two.csv", Options{Every: "15m"}, "the bars are daily"},
 		{"two.csv", Options{Every: "0d"}, "--every"},
 		{"two.csv", Options{Every: "5"}, "shorter period"},
-		{"two.csv", Options{Formats: [2]Format{{PriceColumn: "Close"}}}, "the columns are Date, PEP, KO"},
+		{"two.csv", Options{Formats: []Format{{PriceColumn: "Close"}}}, "the columns are Date, PEP, KO"},
 	} {
 		if _, err := LoadPair(strings.Fields(c.files), c.opts); !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s %+v: the error is %v, want bad input with %q", c.files, c.opts, err, c.want)
@@ -157,7 +156,7 @@ func TestUnadjustedSplitsAreFlagged(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := file.Series[0].jumps()
+	got := file.Series[0].Warnings()
 	want := [][2]string{{"2000-06-21", "2-for-1"}, {"2000-09-29", "taken as a real move"}, {"2005-02-28", "2-for-1"}, {"2014-06-09", "7-for-1"}, {"2020-08-31", "4-for-1"}}
 	if !slices.EqualFunc(got, want, func(warning string, w [2]string) bool {
 		return strings.Contains(warning, w[0]) && strings.Contains(warning, w[1])

@@ -73,7 +73,7 @@ func (r *reader) addSeries(symbol, column string) *Series {
 	if !r.keep(symbol, len(r.file.Symbols)-1) {
 		return nil
 	}
-	s := &Series{Symbol: symbol, Column: column, path: r.file.Path, points: make([]point, 0, r.expected)}
+	s := &Series{Symbol: symbol, Column: column, file: r.file, path: r.file.Path, points: make([]point, 0, r.expected)}
 	r.file.Series, r.expected = append(r.file.Series, s), 0
 	return s
 }

@@ -16,6 +16,7 @@ type Series struct {
 	Column string
 	Daily  bool // a day or more between bars, which then have dates and no times
 
+	file           *File
 	path, label    string // label is the name that the user knows it by
 	undated        int    // rows of its file, counted for the first series only
 	points         []point
@@ -186,43 +187,15 @@ func barKind(daily bool) string {
 }
 
 // Warnings says what was skipped, and what looks wrong with the rest.
-func (s *Series) Warnings() []string {
-	warnings := slices.Concat(s.empty.warning("row", "with no price"), s.repeats.warning("row", "repeating another"), s.jumps(), s.shiftedDates())
-	for i, warning := range warnings {
-		warnings[i] = s.name() + ": " + warning
-	}
-	return warnings
-}
+func (s *Series) Warnings() []string { return append(s.notes(), s.likelySplits().warnings(s)...) }
 
-// jumps reports moves of about a split's size. Prices alone cannot tell a split from a crash,
-// so nothing is repaired.
-func (s *Series) jumps() []string {
-	const listed = 10
-	var warnings []string
-	count := 0
-	for i := 1; i < len(s.points); i++ {
-		before, after := s.points[i-1], s.points[i]
-		ratio := max(before.price/after.price, after.price/before.price)
-		shares := [2]float64{math.Round(ratio), 1}
-		switch {
-		case math.Abs(ratio/1.5-1) < 0.03:
-			shares = [2]float64{3, 2}
-		case ratio < 1.75:
-			continue
-		}
-		if count++; count > listed {
-			continue
-		}
-		if after.price > before.price {
-			shares[0], shares[1] = shares[1], shares[0]
-		}
-		warnings = append(warnings, fmt.Sprintf("the price moves %s on %s (line %d), as in an unadjusted %.0f-for-%.0f split. It is taken as a real move: if it was not, use adjusted prices",
-			report.Percent(after.price/before.price-1), s.format(after), after.line, shares[0], shares[1]))
+// notes are the warnings that are not about likely splits.
+func (s *Series) notes() []string {
+	notes := slices.Concat(s.empty.warning("row", "with no price"), s.repeats.warning("row", "repeating another"), s.shiftedDates())
+	for i, note := range notes {
+		notes[i] = s.name() + ": " + note
 	}
-	if count > listed {
-		warnings = append(warnings, fmt.Sprintf("%s more moves are as large as a split's", report.Count(count-listed)))
-	}
-	return warnings
+	return notes
 }
 
 // shiftedDates notices daily bars stamped at a midnight east of Greenwich and saved in UTC.

@@ -1,0 +1,208 @@
+package prices
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// Missing stands in Panel.Prices where a stock has no price.
+const Missing = 0
+
+// maxPanelCells bounds stocks × times, which grows fast when the stocks share few times.
+const maxPanelCells = 100_000_000
+
+// Panel is two or more stocks' prices on one calendar: every time at which any of them has a price.
+type Panel struct {
+	calendar
+	Symbols  []string    // in the order of Options.Symbols, or else of the input
+	Prices   [][]float64 // by stock, then by time; above 0, or Missing
+	Warnings []string    // never nil
+	Sources  []Source    // by stock
+	Splits   Splits      // likely ones, by stock
+
+	series []*Series // whole, before the dates were applied
+	part   selection
+}
+
+// LoadPanel reads Options.Symbols, or else every stock, from files and folders.
+func LoadPanel(paths []string, opts Options) (*Panel, error) {
+	p, err := loadPanel(paths, opts)
+	return p, input.Bad(err)
+}
+
+func loadPanel(paths []string, opts Options) (*Panel, error) {
+	part, err := opts.selection()
+	if err != nil {
+		return nil, err
+	}
+	files, err := readFiles(paths, opts, func(symbol string, _ int) bool {
+		return len(opts.Symbols) == 0 || symbol == "" || matchesAny(symbol, opts.Symbols)
+	})
+	if err != nil {
+		return nil, err
+	}
+	series, err := chooseMany(files, opts.Symbols)
+	if err != nil {
+		return nil, err
+	}
+	if err := applySplits(series, opts.Splits); err != nil {
+		return nil, err
+	}
+	p := &Panel{Warnings: []string{}, part: part}
+	for _, file := range files {
+		p.Warnings = append(p.Warnings, file.Warnings...)
+	}
+	chosen, err := p.admit(series, len(opts.Symbols) > 0)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.fill(chosen); err != nil {
+		return nil, err
+	}
+	if p.Len() < 2 {
+		return nil, errors.New("the prices have only one time, and a stage needs two: give a longer history, wider dates or a shorter --every")
+	}
+	p.shortenWarnings()
+	return p, nil
+}
+
+// admit takes in the stocks that have prices within the dates, and returns those prices. A stock
+// with none is left out, unless it was asked for by name.
+func (p *Panel) admit(series []*Series, named bool) ([]*Series, error) {
+	var chosen []*Series
+	for _, whole := range series {
+		s := p.part.within(whole)
+		if s.Len() == 0 && named {
+			return nil, fmt.Errorf("%s has no prices%s: leave it out", s.name(), p.part.between())
+		}
+		if s.Len() == 0 {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("%s has no prices%s, and is left out", s.name(), p.part.between()))
+			continue
+		}
+		chosen, p.series = append(chosen, s), append(p.series, whole)
+		if err := checkJoinable(chosen[0], s); err != nil {
+			return nil, err
+		}
+		p.Symbols, p.Sources = append(p.Symbols, s.Name()), append(p.Sources, whole.source())
+		p.Warnings, p.Splits = append(p.Warnings, s.notes()...), append(p.Splits, s.likelySplits()...)
+	}
+	if len(chosen) < 2 {
+		return nil, fmt.Errorf("found %s with prices%s, and a pair needs two: give more files", report.Plural(len(chosen), "stock"), p.part.between())
+	}
+	if warning := barLengthsWarning(chosen); warning != "" {
+		p.Warnings = append(p.Warnings, warning)
+	}
+	return chosen, nil
+}
+
+// fill builds the calendar, applies --every to it, and gives each stock its prices on it.
+func (p *Panel) fill(series []*Series) error {
+	all := series[0].points
+	for _, s := range series[1:] {
+		if all = union(all, s.points); len(all)*len(series) > maxPanelCells {
+			return fmt.Errorf("%s stocks at %s times or more are over the limit of %s prices: choose fewer with --symbols, --from-date or --to-date",
+				report.Count(len(series)), report.Count(len(all)), report.Count(maxPanelCells))
+		}
+	}
+	p.calendar = newCalendar(series[0], slices.Clone(all))
+	kept, err := p.thin(p.part)
+	if err != nil {
+		return err
+	}
+	p.Prices = make([][]float64, len(series))
+	inParallel(len(series), func(stock int) {
+		row, points := make([]float64, len(kept)), series[stock].points
+		for i, at := range kept {
+			// A period takes the stock's last price in it, and a stride only that of the very bar.
+			for until := all[at].instant(); len(points) > 0 && points[0].instant() <= until; points = points[1:] {
+				if p.part.period > 0 || points[0].instant() == until {
+					row[i] = points[0].price
+				}
+			}
+		}
+		p.Prices[stock] = row
+	})
+	return nil
+}
+
+// union merges the times of two series. It returns a itself if b adds none.
+func union(a, b []point) []point {
+	var merged []point
+	next, copied := 0, 0 // places in a
+	for _, p := range b {
+		for next < len(a) && a[next].instant() < p.instant() {
+			next++
+		}
+		if next == len(a) || a[next].instant() != p.instant() {
+			merged, copied = append(append(merged, a[copied:next]...), p), next
+		}
+	}
+	if merged == nil {
+		return a
+	}
+	return append(merged, a[copied:]...)
+}
+
+// shortenWarnings keeps hundreds of stocks from burying the result.
+func (p *Panel) shortenWarnings() {
+	const most = 12
+	if more := len(p.Warnings) - most; more > 1 {
+		p.Warnings = append(p.Warnings[:most], report.Count(more)+" more warnings on the prices are not shown: `bot inspect FILE` lists a file's")
+	}
+	if len(p.Splits) > 0 {
+		p.Warnings = append(p.Warnings, p.Splits.byStock())
+	}
+}
+
+// Pair returns two stocks, by their places in Symbols, as LoadPair reads them. It copies their prices.
+func (p *Panel) Pair(first, second int) (*Pair, error) {
+	var series [2]*Series
+	for i, stock := range [2]int{first, second} {
+		s := *p.series[stock]
+		s.points, series[i] = slices.Clone(s.points), &s
+	}
+	pair, err := newPair(series, p.part, nil)
+	return pair, input.Bad(err)
+}
+
+// Find returns a symbol's place in Symbols, or -1. It takes BRK-B for BRK.B, and ko_daily.csv for KO.
+func (p *Panel) Find(symbol string) int { return findSeries(p.series, symbol) }
+
+// At returns a time of the calendar. One that was written without an offset is given as UTC.
+func (p *Panel) At(i int) time.Time { return p.at(i) }
+
+// Summary says in two lines what was read.
+func (p *Panel) Summary() []string {
+	var files, columns []string
+	for _, s := range p.Sources {
+		if files = append(files, s.File); s.PriceColumn != s.Symbol && !slices.Contains(columns, s.PriceColumn) {
+			columns = append(columns, s.PriceColumn)
+		}
+	}
+	from := files[0]
+	if files = slices.Compact(slices.Sorted(slices.Values(files))); len(files) > 1 {
+		from = report.Plural(len(files), "file")
+	}
+	missing := 0
+	for _, row := range p.Prices {
+		for _, price := range row {
+			if price == Missing {
+				missing++
+			}
+		}
+	}
+	gaps := "no price is missing"
+	if missing > 0 {
+		gaps = fmt.Sprintf("the stocks lack %s of %s prices", report.Count(missing), report.Count(p.Len()*len(p.Prices)))
+	}
+	return []string{
+		fmt.Sprintf("Read %s from %s (%s).", report.Plural(len(p.Symbols), "stock"), from, cmp.Or(list(columns), "a column each")),
+		fmt.Sprintf("Kept %s, %s to %s; %s.", report.Plural(p.Len(), "bar"), p.Time(0), p.Time(p.Len()-1), gaps),
+	}
+}

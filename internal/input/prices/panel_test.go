@@ -1,0 +1,112 @@
+package prices
+
+import (
+	"fmt"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/testkit/reference"
+)
+
+func inPanelFolder(t *testing.T) {
+	inPairFolder(t)
+	if err := os.Mkdir("stocks", 0o700); err != nil {
+		t.Fatal(err)
+	}
+	for name, text := range map[string]string{
+		"stocks/ko.csv": pairFiles["ko.csv"], "stocks/pep_us.csv": pairFiles["pep_us.csv"], "stocks/README.txt": "Notes", "stocks/.hidden.csv": "",
+		"stocks/late.csv": "Date,Symbol,Close\n2024-01-15,NEW,30\n2024-01-16,NEW,31\n2024-01-18,NEW,8\n",
+	} {
+		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestLoadPanel(t *testing.T) {
+	inPanelFolder(t)
+	for _, c := range []struct {
+		files         string
+		opts          Options
+		want, warning string
+	}{
+		{"stocks", Options{}, "[ko NEW pep_us] 11 12 15 16 17 18 [[10 11 12 13 0 0] [0 0 30 31 0 8] [20 21 0 22 23 0]]", "in 1 stock: NEW (2024-01-18)"},
+		{"stocks", Options{Symbols: []string{"PEP", "ko"}}, "[PEP ko] 11 12 15 16 17 [[20 21 0 22 23] [10 11 12 13 0]]", "1 row with no price"},
+		{"stocks", Options{ToDate: "2024-01-12"}, "[ko pep_us] 11 12 [[10 11] [20 21]]", "NEW in stocks/late.csv has no prices between"},
+		{"stocks", Options{Every: "1w"}, "[ko NEW pep_us] 12 18 [[11 13] [0 8] [21 23]]", ""},
+		{"stocks", Options{Every: "2"}, "[ko NEW pep_us] 11 15 17 [[10 12 0] [0 30 0] [20 0 23]]", ""},
+		{"stocks", Options{FromDate: "2024-01-16", Splits: []string{"new:2024-01-17:4"}}, "[ko NEW pep_us] 16 17 18 [[13 0 0] [7.75 0 8] [22 23 0]]", ""},
+		{"many.csv ko.csv", Options{}, "[BAD XOM PEP KO.US ko] 11 12 15 16 [[1 1 0 0] [30 31 0 0] [20 21 0 0] [10 11 0 0] [10 11 12 13]]", ""},
+	} {
+		panel, err := LoadPanel(strings.Fields(c.files), c.opts)
+		if err != nil {
+			t.Errorf("%s %+v: %v", c.files, c.opts, err)
+			continue
+		}
+		got := fmt.Sprint(panel.Symbols)
+		for i := range panel.Len() {
+			got += " " + strings.TrimPrefix(panel.Time(i), "2024-01-")
+		}
+		if got += fmt.Sprint(" ", panel.Prices); got != c.want || !strings.Contains(strings.Join(panel.Warnings, "\n"), c.warning) {
+			t.Errorf("%s %+v:\ngot  %s, %q\nwant %s, %q", c.files, c.opts, got, panel.Warnings, c.want, c.warning)
+		}
+	}
+}
+
+func TestLoadPanelRefuses(t *testing.T) {
+	inPanelFolder(t)
+	for _, c := range []struct {
+		files string
+		opts  Options
+		want  string
+	}{
+		{"ko.csv", Options{}, "found 1 stock"},
+		{"stocks ko.csv", Options{}, "stocks/ko.csv and ko.csv both hold ko"},
+		{"stocks utc.csv", Options{}, "daily bars cannot be joined"},
+		{"stocks", Options{Symbols: []string{"KO", "XOM"}}, `no symbol "XOM": they hold ko, NEW, pep_us`},
+		{"stocks", Options{Symbols: []string{"KO", "ko"}}, "give each once"},
+		{"stocks", Options{Symbols: []string{"KO", "NEW"}, ToDate: "2024-01-12"}, "NEW in stocks/late.csv has no prices"},
+		{"stocks", Options{Splits: []string{"NEW:4"}}, "SYMBOL:DATE:RATIO"},
+		{"stocks", Options{Splits: []string{"OLD:2024-01-18:4"}}, "the stocks are ko, NEW, pep_us"},
+		{"stocks", Options{Splits: []string{"NEW:2024-01-18:4/0"}}, "the ratio is"},
+		{"stocks", Options{Splits: []string{"NEW:2024-01-19:4"}}, "both sides"},
+		{"stocks", Options{Splits: []string{"NEW:2024-01-16:4"}}, "shows no such split"},
+		{"stocks", Options{Splits: []string{"NEW:2024-01-18:4", "NEW:2024-01-18:4"}}, "adjusted already"},
+	} {
+		if _, err := LoadPanel(strings.Fields(c.files), c.opts); !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s %+v: the error is %v, want bad input with %q", c.files, c.opts, err, c.want)
+		}
+	}
+}
+
+func TestAPairOfAPanelEqualsThePairAlone(t *testing.T) {
+	var paths []string
+	for _, name := range []string{"KO", "TLT", "AAPL-unadjusted"} {
+		paths = append(paths, reference.Path(t, "data/pairs/"+name+".csv"))
+	}
+	for _, opts := range []Options{{}, {Every: "1w", FromDate: "2010-03-03"}, {Every: "7", ToDate: "2015-01-01"}} {
+		panel, err := LoadPanel(paths, opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, stocks := range [][2]int{{0, 1}, {2, 1}, {0, 2}} {
+			got, err := panel.Pair(stocks[0], stocks[1])
+			want, otherErr := LoadPair([]string{paths[stocks[0]], paths[stocks[1]]}, opts)
+			if err != nil || otherErr != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("%v with %+v: the pairs differ (%v, %v)", stocks, opts, err, otherErr)
+			}
+		}
+	}
+}
+
+func BenchmarkLoadPanel(b *testing.B) {
+	path := reference.Path(b, "data/universe")
+	for b.Loop() {
+		if _, err := LoadPanel([]string{path}, Options{}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
