@@ -4,12 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
-	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/research/design"
 )
 
@@ -30,6 +31,7 @@ books for a config. With no model, it takes a year of ordinary daily returns.
 Any number of --mu, --variance or --correlation may be a range, LOW:HIGH. The design then meets the
 target for every model in the ranges, with the least risk in the worst of them.`,
 		Example: `  bot design --target 0.02 --max-i0 1 --out matched.yaml
+  bot design --target 0.02 --max-i0 1 --delay 5
   bot design --from KO.csv PEP.csv --target 0.05
   bot design --mu 0.023374,0.031014 --variance 0.0083333,0.016333 --target 2 --stages 30
   bot design --mu 0.02:0.025,0.03:0.035 --variance 0.008:0.01,0.016:0.02 --target 2 --stages 30`,
@@ -38,6 +40,8 @@ target for every model in the ranges, with the least risk in the worst of them.`
 	flags.Float64Var(&request.Target, "target", 0, "the expected gain `G`, as a fraction of capital: 0.05 is 5% (required)")
 	flags.Float64Var(&request.MaxI0, "max-i0", design.DefaultMaxI0, "keep each i0 at most `X`")
 	flags.Float64Var(&request.MaxK, "max-k", design.DefaultMaxK, "keep each k at most `X`")
+	flags.Var(newCountFlag(&request.Delay, 0), "delay", "design books that see their gains `N` stages late")
+	flags.Var(newCountFlag(&request.Memory, 0), "memory", "design books that see only `N` stages of gains; 0 forgets nothing")
 	flags.Var(newCountFlag(&request.Paths, defaultPaths), "paths", "simulate the winners on `N` paths, or not at all with 0")
 	flags.Uint64Var(&request.Seed, "seed", 1, "the `NUMBER` that decides the paths")
 	flags.StringVar(&out, "out", "", "write the config, with the winners as its books, to `FILE`")
@@ -54,11 +58,15 @@ target for every model in the ranges, with the least risk in the worst of them.`
 		if force && out == "" {
 			return input.Bad(errors.New("--force goes with --out"))
 		}
+		if err := report.CheckReplaceable(out); err != nil {
+			return err
+		}
 		cfg, err := config.LoadOrExample(a.configPath)
 		if err != nil {
 			return err
 		}
-		if err := checkOutputs(cfg, append(args, append(models.from, out)...), "", html); err != nil {
+		// --out may replace the config itself, so it is only checked as a file that --report must spare.
+		if err := checkOutputs(cfg, slices.Concat(args, models.from, []string{out}), "", html); err != nil {
 			return err
 		}
 		choice, warnings, err := models.load(cfg, args)
@@ -66,18 +74,18 @@ target for every model in the ranges, with the least risk in the worst of them.`
 			return err
 		}
 		a.warn(warnings...)
-		request.Config, request.Model, request.Stages, request.Progress = cfg, choice, models.stages, a.stderr
+		request.Config, request.Progress = cfg, a.stderr
+		request.Model, request.Stages = choice, models.stages
 		result, err := design.Run(cmd.Context(), request)
 		if err != nil {
 			return err
 		}
 		if out != "" {
-			result.Warnings = append(result.Warnings, result.SymbolWarnings()...)
+			result.Warnings = append(result.Warnings, result.ConfigWarnings()...)
 		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
-		draw := func() (page.Page, error) { return design.Page(cmd.Context(), cfg, result) }
-		if err := a.showAndReport(result, html, draw); err != nil || out == "" {
+		if err := a.present(cmd.Context(), result, html); err != nil || out == "" {
 			return err
 		}
 		if err := result.WriteConfig(out); err != nil {

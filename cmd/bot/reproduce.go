@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/research/reproduce"
 )
 
@@ -22,11 +21,14 @@ It reads no config, and exits with 0 whether or not they agree.`,
 		Example: "  bot reproduce\n  bot reproduce --report paper.html",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := checkOutputs(nil, nil, "", html); err != nil {
+				return err
+			}
 			result, err := reproduce.Run(cmd.Context(), paths, seed, a.stderr)
 			if err != nil {
 				return err
 			}
-			return a.showAndReport(result, html, func() (page.Page, error) { return reproduce.Page(result) })
+			return a.present(cmd.Context(), result, html)
 		},
 	}
 	cmd.Flags().Var(newCountFlag(&paths, reproduce.DefaultPaths), "paths", "simulate `N` paths")

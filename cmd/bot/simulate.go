@@ -8,7 +8,6 @@ import (
 
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
-	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/research/montecarlo"
 )
 
@@ -24,8 +23,8 @@ func (a *app) simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "simulate [--mu A,B --variance A,B | --from FILE [FILE]]",
 		Short: "Run the config's books on random paths",
-		Long: `Run the config's books, with their costs and restarts, on the same random paths, and show the
-spread of their gains beside the exact moments. The paths are geometric Brownian motion, or with
+		Long: `Run the config's books, with their costs and restarts, on the same random paths of one pair, and show
+the spread of their gains beside the exact moments. The paths are geometric Brownian motion, or with
 --block the history itself, resampled. With no model, it takes a year of ordinary daily returns.`,
 		Example: `  bot simulate
   bot simulate --mu 0.023374,0.031014 --variance 0.0083333,0.016333 --stages 30 --paths 1000000
@@ -63,14 +62,15 @@ spread of their gains beside the exact moments. The paths are geometric Brownian
 			choice.StageDays = stageDays
 		}
 		a.warn(warnings...)
-		request.Config, request.Model, request.Stages, request.Progress = cfg, choice, models.stages, a.stderr
+		request.Config, request.Progress = cfg, a.stderr
+		request.Model, request.Stages = choice, models.stages
 		result, err := montecarlo.Run(cmd.Context(), request)
 		if err != nil {
 			return err
 		}
 		a.warn(result.Warnings...)
 		result.Warnings = append(result.Warnings, warnings...)
-		return a.showAndReport(result, html, func() (page.Page, error) { return montecarlo.Page(cmd.Context(), cfg, result) })
+		return a.present(cmd.Context(), result, html)
 	}
 	return cmd
 }

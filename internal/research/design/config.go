@@ -5,7 +5,6 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
 
 	"github.com/goccy/go-yaml"
 
@@ -13,30 +12,49 @@ import (
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
-// booksYAML returns the winners as a config's books, with the command that gives them. They share
-// the capital that the config trades, so that they ask no more of the account.
-func (r *Result) booksYAML() string {
-	capital := min(r.config.TradedCapital()/2, 1e12)
-	if capital == 0 {
-		capital = r.config.Books[0].Capital
+// bookCapital shares the capital that the config trades between the winners, so that they ask no
+// more of the account.
+func (r *Result) bookCapital() float64 {
+	const most = 1e12 // what a config accepts
+	if traded := r.config.TradedCapital(); traded > 0 {
+		return min(traded/2, most)
 	}
-	plain := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	text := fmt.Sprintf("books:\n  # bot design %v\n  #   --target %v --stages %d --max-i0 %v --max-k %v\n", r.Model.Range, r.Target, r.Stages, r.MaxI0, r.MaxK)
-	for _, b := range r.Books {
-		text += fmt.Sprintf("  - {name: %q, capital: %s, i0: [%s, %s], k: [%s, %s], gamma: %s}\n",
-			b.Name, plain(capital), plain(b.I0[0]), plain(b.I0[1]), plain(b.K[0]), plain(b.K[1]), plain(b.Gamma))
+	return r.config.Books[0].Capital
+}
+
+// booksYAML returns the winners as a config's books, with the command that gives them.
+func (r *Result) booksYAML() string {
+	flags := fmt.Sprintf("--target %v --stages %d --max-i0 %v --max-k %v", r.Target, r.Stages, r.MaxI0, r.MaxK)
+	if r.Delay > 0 || r.Memory > 0 {
+		flags += fmt.Sprintf(" --delay %d --memory %d", r.Delay, r.Memory)
+	}
+	text := fmt.Sprintf("books:\n  # bot design %v\n  #   %s\n", r.Model.Range, flags)
+	for _, book := range r.Books {
+		text += "  - " + book.YAML() + "\n"
 	}
 	return text
 }
 
-// SymbolWarnings says so if the design is for other stocks than the config trades.
-func (r *Result) SymbolWarnings() []string {
-	designed, traded := r.Model.Symbols, r.config.Symbols
-	if designed == traded || designed[0] == "" || traded[0] == "" {
-		return nil
+// ConfigWarnings lists what may surprise a user who trades the config that WriteConfig writes.
+func (r *Result) ConfigWarnings() []string {
+	var warnings []string
+	designed, traded := r.Model.Symbols, r.config.PairSymbols()
+	switch {
+	case designed[0] == "": // the model is not about particular stocks
+	case len(traded) > 1:
+		warnings = append(warnings, fmt.Sprintf("the books are designed for %s and %s alone, but will run on each of the config's %d pairs",
+			designed[0], designed[1], len(traded)))
+	case len(traded) == 1 && traded[0] != designed:
+		warnings = append(warnings, fmt.Sprintf("the books are designed for %s and %s, but the config's symbols are %s and %s: change them before you trade",
+			designed[0], designed[1], traded[0][0], traded[0][1]))
 	}
-	return []string{fmt.Sprintf("the books are designed for %s and %s, but the config's symbols are %s and %s: change them before you trade",
-		designed[0], designed[1], traded[0], traded[1])}
+	for _, old := range r.config.Books {
+		if old.Delay > 0 && r.Delay == 0 || old.Memory > 0 && r.Memory == 0 {
+			return append(warnings, fmt.Sprintf("the new books do not keep the delay and memory of book %q: to design with them, give --delay %d --memory %d",
+				old.Name, old.Delay, old.Memory))
+		}
+	}
+	return warnings
 }
 
 // booksBlock matches a config from its key books to the last line that belongs to it.
@@ -59,7 +77,8 @@ func (r *Result) WriteConfig(path string) error {
 	})
 }
 
-// rewrittenConfig serves a config of another layout, such as JSON, at the price of its comments.
+// rewrittenConfig is for a config in which booksBlock cannot find the books, such as one written
+// as JSON. It loses the comments.
 func (r *Result) rewrittenConfig() (string, error) {
 	var keys yaml.MapSlice
 	if err := yaml.UnmarshalWithOptions([]byte(r.config.Text), &keys, yaml.UseOrderedMap()); err != nil {

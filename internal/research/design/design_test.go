@@ -13,7 +13,6 @@ import (
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/research/model"
-	"github.com/ccsls/ccsls/strategy"
 )
 
 const paperMu, paperVariance = "0.023374,0.031014", "0.0083333,0.016333"
@@ -119,7 +118,7 @@ func run(t *testing.T, configText string) *Result {
 		t.Fatal(err)
 	}
 	_, stages := books.Ordinary()
-	r, err := Run(t.Context(), Request{Config: cfg, Model: model.Default(), Target: 0.02, Stages: stages, MaxI0: 1, MaxK: 3})
+	r, err := Run(t.Context(), Request{Config: cfg, Model: model.Default(), Goal: Goal{Target: 0.02, Stages: stages, MaxI0: 1, MaxK: 3}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -157,7 +156,7 @@ func TestWriteConfigReplacesOnlyTheBooks(t *testing.T) {
 			t.Fatalf("%q became %+v, %v", text, cfg, err)
 		}
 		for i, b := range r.Books {
-			if cfg.Books[i].Design() != (strategy.Design{I0: b.I0, K: b.K, Gamma: b.Gamma}) {
+			if cfg.Books[i] != b.Book {
 				t.Errorf("wrote %+v for %+v", cfg.Books[i], b)
 			}
 		}
@@ -166,7 +165,7 @@ func TestWriteConfigReplacesOnlyTheBooks(t *testing.T) {
 
 func TestFrontiers(t *testing.T) {
 	choice, _ := model.FromFlags(paperMu, paperVariance, "0")
-	frontiers, err := (&Result{Model: choice, Target: 2, Stages: 30, MaxI0: 3, MaxK: 3}).Frontiers(t.Context())
+	frontiers, err := (&Result{Model: choice, Goal: Goal{Target: 2, Stages: 30, MaxI0: 3, MaxK: 3}}).Frontiers(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,7 +16,8 @@ func minimize(dimensions int, levels []float64, starts int, f func(point []float
 		angles []float64
 		value  float64
 	}
-	// A sine keeps the search inside the cube, and its overshoot lets it rest exactly on a face.
+	// Nelder-Mead knows no bounds, so it moves angles, and each coordinate is a sine of one.
+	// The sine is stretched a little and clipped, so that a coordinate can be exactly 0 or 1.
 	const overshoot = 1.001
 	point := make([]float64, dimensions)
 	value := func(angles []float64) float64 {
@@ -45,12 +46,9 @@ func minimize(dimensions int, levels []float64, starts int, f func(point []float
 		return trial{angles, value(angles)}
 	}
 
-	trials, node := make([]trial, int(math.Pow(float64(len(levels)), float64(dimensions)))), make([]float64, dimensions)
-	for n := range trials {
-		for i, digits := 0, n; i < dimensions; i, digits = i+1, digits/len(levels) {
-			node[i] = levels[digits%len(levels)]
-		}
-		trials[n] = try(node)
+	var trials []trial
+	for _, node := range grid(dimensions, levels) {
+		trials = append(trials, try(node))
 	}
 	slices.SortStableFunc(trials, byValue)
 	trials = trials[:starts]
@@ -64,19 +62,34 @@ func minimize(dimensions int, levels []float64, starts int, f func(point []float
 	best := slices.MinFunc(trials, byValue)
 	for range 10 {
 		before := best.value
-		if best = descend(best, -0.2); before-best.value <= 1e-7*math.Abs(before) {
+		best = descend(best, -0.2)
+		if before-best.value <= 1e-7*math.Abs(before) {
 			break
 		}
 	}
-	value(best.angles)
+	value(best.angles) // sets point
 	return point
 }
 
+// grid returns every point whose coordinates are among levels.
+func grid(dimensions int, levels []float64) [][]float64 {
+	if dimensions == 0 {
+		return [][]float64{nil}
+	}
+	var nodes [][]float64
+	for _, rest := range grid(dimensions-1, levels) {
+		for _, level := range levels {
+			nodes = append(nodes, append([]float64{level}, rest...))
+		}
+	}
+	return nodes
+}
+
 // crossing returns a point just above a zero of f, given f(low) < 0 <= f(high). It is regula falsi
-// in the Illinois form.
+// in the Illinois form, which halves the value at an end that has stayed put twice.
 func crossing(f func(float64) float64, low, atLow, high, atHigh float64) float64 {
 	const precision = 1e-11
-	lastMoved := 0
+	lastMoved := 0 // -1 for low, 1 for high
 	for tries, excess := 0, atHigh; excess > precision && tries < 100; tries++ {
 		x := high - atHigh*(high-low)/(atHigh-atLow)
 		if !(x > low && x < high) {

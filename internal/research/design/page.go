@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/chart"
 	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/output/report"
@@ -16,7 +15,8 @@ import (
 func RiskAndReturn(title, note string) chart.Chart {
 	return chart.Chart{
 		Title: title, Note: note, Tall: true,
-		X: chart.Axis{Label: "standard deviation of the gain", Unit: chart.Percent}, Y: chart.Axis{Label: "expected gain", Unit: chart.Percent},
+		X: chart.Axis{Label: "standard deviation of the gain", Unit: chart.Percent},
+		Y: chart.Axis{Label: "expected gain", Unit: chart.Percent},
 	}
 }
 
@@ -30,22 +30,27 @@ func Series(name string, book int, style chart.Style, points ...Point) chart.Ser
 }
 
 // Page is the report of `bot design`.
-func Page(ctx context.Context, c *config.Config, result *Result) (page.Page, error) {
-	frontiers, err := result.Frontiers(ctx)
+func (r *Result) Page(ctx context.Context) (page.Page, error) {
+	frontiers, err := r.Frontiers(ctx)
 	if err != nil {
 		return page.Page{}, err
 	}
 	frontier := RiskAndReturn("The frontier", "The least risk at each expected gain, uncapped. Further left is better.")
 	for i, f := range frontiers {
-		frontier.Series = append(frontier.Series, Series(f.Name, i, chart.Line, f.Points...),
-			Series("its winner", i, chart.Marker, Point{Std: result.Books[i].Std, Mean: result.Books[i].Mean}))
+		winner := Point{Std: r.Books[i].Std, Mean: r.Books[i].Mean}
+		frontier.Series = append(frontier.Series, Series(f.Name, i, chart.Line, f.Points...), Series("its winner", i, chart.Marker, winner))
 	}
 	p := page.Page{
-		Title: "Design", Subtitle: fmt.Sprintf("For an expected gain of %s in %s", montecarlo.Gain(result.Target), report.Plural(result.Stages, "stage")),
-		Notice: strings.Join(result.Warnings, "\n"), Verdict: result.Verdict(), Charts: []chart.Chart{frontier}, Sections: result.Sections(), Config: c,
+		Title:    "Design",
+		Subtitle: fmt.Sprintf("For an expected gain of %s in %s", montecarlo.Gain(r.Target), report.Plural(r.Stages, "stage")),
+		Notice:   strings.Join(r.Warnings, "\n"),
+		Verdict:  r.verdict(),
+		Charts:   []chart.Chart{frontier},
+		Sections: r.Sections(),
+		Settings: r.config.Settings(),
 	}
-	if result.Simulation != nil {
-		capped := montecarlo.Distribution(result.Simulation)
+	if r.Simulation != nil {
+		capped := r.Simulation.Distribution()
 		capped.Title, capped.Tall = "Final gain of the winners, under the cap", true
 		p.Charts = append(p.Charts, capped)
 	}

@@ -14,27 +14,32 @@ import (
 	"github.com/ccsls/ccsls/risk"
 )
 
+// Goal is the part of a Problem that flags give and that the result repeats.
+type Goal struct {
+	Target float64 `json:"target"`
+	Stages int     `json:"stages"`
+	MaxI0  float64 `json:"max_i0"`
+	MaxK   float64 `json:"max_k"`
+	Delay  int     `json:"delay"`
+	Memory int     `json:"memory"`
+}
+
 // Request says what to design.
 type Request struct {
-	Config      *config.Config // gives the leverage cap and the capital
-	Model       model.Choice
-	Target      float64
-	Stages      int
-	MaxI0, MaxK float64
-	Paths       int // to simulate the winners on; 0 for none
-	Seed        uint64
-	Progress    io.Writer
+	Config *config.Config // gives the leverage cap and the capital
+	Model  model.Choice
+	Goal
+	Paths    int // to simulate the winners on; 0 for none
+	Seed     uint64
+	Progress io.Writer
 }
 
 // Result is what `bot design` prints. Gains are fractions of capital.
 type Result struct {
-	Model   model.Choice `json:"model"`
-	Target  float64      `json:"target"`
-	Stages  int          `json:"stages"`
-	MaxI0   float64      `json:"max_i0"`
-	MaxK    float64      `json:"max_k"`
-	Minimax bool         `json:"minimax"`
-	Books   []Book       `json:"books"`
+	Model model.Choice `json:"model"`
+	Goal
+	Minimax bool   `json:"minimax"`
+	Books   []Book `json:"books"`
 	// Simulation is nil if none was asked for, or if a warning says why there is none.
 	Simulation *montecarlo.Result `json:"simulation"`
 	YAML       string             `json:"yaml"` // the books, as a config has them
@@ -43,71 +48,87 @@ type Result struct {
 	config *config.Config
 }
 
-// Book is a winner.
+// Book is a winner, as a config would hold it, with its exact moments.
 type Book struct {
-	Name  string     `json:"name"`
-	I0    [2]float64 `json:"i0"`
-	K     [2]float64 `json:"k"`
-	Gamma float64    `json:"gamma"`
-	Mean  float64    `json:"mean"`
-	Std   float64    `json:"std"`
+	config.Book
+	Mean float64 `json:"mean"`
+	Std  float64 `json:"std"`
 }
 
 // Run solves the problem, and then simulates the winners under the leverage cap.
 func Run(ctx context.Context, request Request) (*Result, error) {
 	r := &Result{
-		Model: request.Model, Target: request.Target, Stages: request.Stages, MaxI0: request.MaxI0, MaxK: request.MaxK,
-		Minimax: !request.Model.Range.Single(), Warnings: []string{}, config: request.Config,
+		Model: request.Model, Minimax: !request.Model.Range.Single(),
+		Goal: request.Goal, Warnings: []string{}, config: request.Config,
 	}
 	winners, err := Solve(ctx, r.problem())
 	if err != nil {
 		return nil, err
 	}
-	designed := *request.Config
-	designed.Rates, designed.Books = risk.Rates{}, nil
 	for _, w := range winners {
-		r.Books = append(r.Books, Book{w.Name, w.Design.I0, w.Design.K, w.Design.Gamma, w.Mean, w.Std})
-		designed.Books = append(designed.Books, config.Book{Name: w.Name, Capital: 1}.WithDesign(w.Design))
+		book := config.Book{Name: w.Name, Capital: r.bookCapital(), Trade: true}
+		r.Books = append(r.Books, Book{Book: book.WithDesign(w.Design), Mean: w.Mean, Std: w.Std})
 	}
 	r.YAML = r.booksYAML()
 	if request.Paths == 0 {
 		return r, nil
 	}
-	r.Simulation, err = montecarlo.Run(ctx, montecarlo.Request{
-		Config: &designed, Model: request.Model, Paths: request.Paths, Stages: request.Stages, Seed: request.Seed, Progress: request.Progress,
-	})
+	r.Simulation, err = r.simulate(ctx, request)
 	if errors.Is(err, montecarlo.ErrModel) { // the designs stand, since they need only the moments
-		r.Warnings, err = append(r.Warnings, err.Error()), nil
+		r.Warnings = append(r.Warnings, err.Error())
+		return r, nil
 	}
 	return r, err
 }
 
+// simulate runs the winners under the config's leverage cap, without its costs.
+func (r *Result) simulate(ctx context.Context, request Request) (*montecarlo.Result, error) {
+	designed := *r.config
+	designed.Rates, designed.Books = risk.Rates{}, nil
+	for _, winner := range r.Books {
+		designed.Books = append(designed.Books, winner.Book)
+	}
+	return montecarlo.Run(ctx, montecarlo.Request{
+		Config: &designed, Model: r.Model, Stages: r.Stages,
+		Paths: request.Paths, Seed: request.Seed, Progress: request.Progress,
+	})
+}
+
 func (r *Result) problem() Problem {
-	return Problem{Models: r.Model.Range, Target: r.Target, Stages: r.Stages, MaxI0: r.MaxI0, MaxK: r.MaxK}
+	return Problem{
+		Models: r.Model.Range, Target: r.Target, Stages: r.Stages,
+		MaxI0: r.MaxI0, MaxK: r.MaxK, Delay: r.Delay, Memory: r.Memory,
+	}
 }
 
 // intro says what was solved. The model has its own prose.
 func (r *Result) intro() string {
 	intro := fmt.Sprintf("The least risk for an expected gain of %s on capital after %s, with i0 up to %v and k up to %v.",
 		montecarlo.Gain(r.Target), report.Plural(r.Stages, "stage"), r.MaxI0, r.MaxK)
+	if r.Delay > 0 {
+		intro += fmt.Sprintf(" Both books see their gains %s late.", report.Plural(r.Delay, "stage"))
+	}
+	if r.Memory > 0 {
+		intro += fmt.Sprintf(" Both remember the gains of only %s.", report.Plural(r.Memory, "stage"))
+	}
 	if r.Minimax {
 		intro += " The mean and the std are each the worst in the model's ranges."
 	}
 	return intro + " Exact moments assume no leverage cap, costs or restarts."
 }
 
-// Table returns the winners.
-func (r *Result) Table() report.Table {
+func (r *Result) table() report.Table {
 	t := report.Table{Header: []string{"", "i0", "k", "gamma", "Exact mean", "Exact std"}}
 	pair := func(x [2]float64) string { return fmt.Sprintf("%.4g, %.4g", x[0], x[1]) }
 	for _, b := range r.Books {
-		t.Rows = append(t.Rows, []string{b.Name, pair(b.I0), pair(b.K), fmt.Sprintf("%.4g", b.Gamma), montecarlo.Gain(b.Mean), montecarlo.Gain(b.Std)})
+		gamma := fmt.Sprintf("%.4g", b.Gamma)
+		t.Rows = append(t.Rows, []string{b.Name, pair(b.I0), pair(b.K), gamma, montecarlo.Gain(b.Mean), montecarlo.Gain(b.Std)})
 	}
 	return t
 }
 
-// Verdict says what coupling is worth.
-func (r *Result) Verdict() string {
+// verdict says what coupling is worth.
+func (r *Result) verdict() string {
 	switch coupled, plain := r.Books[0], r.Books[1]; {
 	case r.Model.Range.DriftSign() == 0:
 		return "The model gives the product of the drifts no sign, so gamma stays 0 and the two books are the same."
@@ -124,7 +145,8 @@ func (r *Result) simulationIntro() string {
 	if r.Minimax {
 		where = ", at the middle of the ranges"
 	}
-	return fmt.Sprintf("With leverage capped at %v and no costs, on %s of geometric Brownian motion (seed %d)%s:", s.MaxLeverage, report.Plural(s.Paths, "path"), s.Seed, where)
+	return fmt.Sprintf("With leverage capped at %v and no costs, on %s of geometric Brownian motion (seed %d)%s:",
+		s.MaxLeverage, report.Plural(s.Paths, "path"), s.Seed, where)
 }
 
 // notes are the paragraphs that follow the simulation's table, given that there is one.
@@ -141,9 +163,14 @@ func (r *Result) notes() []string {
 
 // Sections returns all that a reader is told.
 func (r *Result) Sections() []report.Section {
-	sections := []report.Section{r.Model.Section(), {Title: "The winners", Intro: []string{r.intro()}, Table: r.Table(), Prose: []string{r.Verdict()}}}
+	sections := []report.Section{
+		r.Model.Section(),
+		{Title: "The winners", Intro: []string{r.intro()}, Table: r.table(), Prose: []string{r.verdict()}},
+	}
 	if r.Simulation != nil {
-		sections = append(sections, report.Section{Title: "Under the cap", Intro: []string{r.simulationIntro()}, Table: r.Simulation.SimulatedTable(), Prose: r.notes()})
+		sections = append(sections, report.Section{
+			Title: "Under the cap", Intro: []string{r.simulationIntro()}, Table: r.Simulation.SimulatedTable(), Prose: r.notes(),
+		})
 	}
 	return append(sections, report.Section{Title: "For a config:", Code: r.YAML})
 }
@@ -171,6 +198,9 @@ func (r *Result) Frontiers(ctx context.Context) ([2]Frontier, error) {
 		frontiers[i] = Frontier{Name: names[i], Points: []Point{{}}}
 		top := min(2*r.Target, s.reach)
 		for step := 1.0; step <= steps; step++ {
+			if ctx.Err() != nil {
+				break
+			}
 			if w := s.solve(top * (step / steps)); w.finite() {
 				frontiers[i].Points = append(frontiers[i].Points, Point{w.Std, w.Mean})
 			}

@@ -32,10 +32,11 @@ const (
 func newSearch(ctx context.Context, p Problem, gammaLimit float64) *search {
 	middle := p.Models.Middle()
 	s := &search{Problem: p, ctx: ctx, gammaLimit: gammaLimit, lean: []strategy.Model{middle}, risky: []strategy.Model{middle}}
-	// The mean grows with each i0, but with coupling one stock's k can lower it.
+	// The mean grows with each i0, so the boldest design has both at their bound. Its k must be
+	// searched for, because with coupling a larger k for one stock can lower the mean.
 	bold := func(point []float64) strategy.Design {
 		k := [2]float64{p.MaxK * max(point[0], leastShare), p.MaxK * max(point[1], leastShare)}
-		return strategy.Design{I0: [2]float64{p.MaxI0, p.MaxI0}, K: k, Gamma: s.gamma(point[2:])}
+		return p.design([2]float64{p.MaxI0, p.MaxI0}, k, s.gamma(point[2:]))
 	}
 	for range maxExchanges {
 		s.boldest = bold(minimize(s.withGamma(2), []float64{0, 0.5, 1}, 1, func(point []float64) float64 {
@@ -45,8 +46,8 @@ func newSearch(ctx context.Context, p Problem, gammaLimit float64) *search {
 			break
 		}
 	}
-	if s.reach = s.leastMean(s.boldest); p.Models.MayNotDrift() {
-		s.reach = 0
+	if !p.Models.MayNotDrift() {
+		s.reach = s.leastMean(s.boldest)
 	}
 	return s
 }
@@ -59,6 +60,7 @@ func (s *search) withGamma(dimensions int) int {
 	return dimensions + 1
 }
 
+// gamma reads the coordinate that withGamma added, if there is one.
 func (s *search) gamma(share []float64) float64 {
 	if len(share) == 0 || share[0] == 0 {
 		return 0
@@ -69,23 +71,12 @@ func (s *search) gamma(share []float64) float64 {
 // solve returns the design of least risk for a target within reach.
 func (s *search) solve(target float64) Winner {
 	var best strategy.Design
-	// Near the reach, few designs meet the target, and they are shaped like the boldest. Coupling
-	// adds a valley for each stock, in which its i0 is all but 0 and its k hedges the other.
-	hints := [][]float64{{1, 1, s.boldest.K[0] / (s.boldest.K[0] + s.boldest.K[1]), math.Abs(s.boldest.Gamma) / MaxGamma}}
-	if s.gammaLimit != 0 {
-		hints = append(hints, []float64{0, 1, 0.5, 0.5}, []float64{1, 0, 0.5, 0.5})
-	}
+	risk := func(point []float64) float64 { return s.risk(point, target) }
 	for range maxExchanges {
-		point := minimize(s.withGamma(3), []float64{0.1, 0.5, 0.95}, 1, func(point []float64) float64 {
-			d, beyond := s.onTarget(point, target)
-			if mean := s.leastMean(d); mean < target {
-				return 1e300 * (2 - mean/target) // worse than any risk, and sloping toward the target
-			}
-			// Many points lead to one design at a bound. Tilting that plateau keeps the search off it.
-			return s.greatestStd(d) * (1 + beyond*beyond)
-		}, hints...)
+		point := minimize(s.withGamma(3), []float64{0.1, 0.5, 0.95}, 1, risk, s.hints()...)
 		best, _ = s.onTarget(point, target)
-		if scaled := s.scaledDown(target); s.leastMean(best) < target || s.greatestStd(scaled) < s.greatestStd(best) {
+		scaled := s.scaledDown(target)
+		if s.leastMean(best) < target || s.greatestStd(scaled) < s.greatestStd(best) {
 			best = scaled
 		}
 		leaner, riskier := s.addLeanModel(best), s.addRiskyModel(best)
@@ -93,12 +84,37 @@ func (s *search) solve(target float64) Winner {
 			break
 		}
 	}
+	// Rounding can cost a design the target, so take the first of these that still meets it.
 	for _, d := range []strategy.Design{s.rounded(best), best, s.scaledDown(target), s.boldest} {
-		if best = d; s.leastMean(d) >= target {
+		best = d
+		if s.leastMean(d) >= target {
 			break
 		}
 	}
 	return Winner{Design: best, Moments: strategy.Moments{Mean: s.leastMean(best), Std: s.greatestStd(best)}}
+}
+
+// hints are starting points, as onTarget reads them, that a coarse grid would miss.
+func (s *search) hints() [][]float64 {
+	// Only designs shaped like the boldest can meet a target near the most that it expects.
+	k := s.boldest.K
+	hints := [][]float64{{1, 1, k[0] / (k[0] + k[1]), math.Abs(s.boldest.Gamma) / MaxGamma}}
+	// With coupling, the best design may have one stock's i0 near 0 and use that stock as a hedge.
+	if s.gammaLimit != 0 {
+		hints = append(hints, []float64{0, 1, 0.5, 0.5}, []float64{1, 0, 0.5, 0.5})
+	}
+	return hints
+}
+
+// risk is what solve minimises: the std of the design at a point, with two penalties.
+func (s *search) risk(point []float64, target float64) float64 {
+	d, beyond := s.onTarget(point, target)
+	if mean := s.leastMean(d); mean < target {
+		return 1e300 * (2 - mean/target) // worse than any std, and less so nearer the target
+	}
+	// Past a bound many points give the same design, and on such flat ground the search would
+	// stall. A penalty for the distance past the bound leads it back.
+	return s.greatestStd(d) * (1 + beyond*beyond)
 }
 
 // scaledDown returns the boldest design with its i0 cut to the target. It serves targets so near
@@ -120,16 +136,17 @@ func (s *search) onTarget(point []float64, target float64) (d strategy.Design, b
 	k := [2]float64{max(point[2], leastShare), max(1-point[2], leastShare)}
 	scaled := func(logScale float64) strategy.Design {
 		scale := math.Exp(logScale)
-		surplus := max(1, scale*min(k[0], k[1]))
-		return strategy.Design{
-			I0:    [2]float64{s.MaxI0 * min(1, surplus*i0[0]), s.MaxI0 * min(1, surplus*i0[1])},
-			K:     [2]float64{s.MaxK * min(1, scale*k[0]), s.MaxK * min(1, scale*k[1])},
-			Gamma: s.gamma(point[3:]),
-		}
+		surplus := max(1, scale*min(k[0], k[1])) // what is left of the scale once both k are at their bound
+		return s.design(
+			[2]float64{s.MaxI0 * min(1, surplus*i0[0]), s.MaxI0 * min(1, surplus*i0[1])},
+			[2]float64{s.MaxK * min(1, scale*k[0]), s.MaxK * min(1, scale*k[1])},
+			s.gamma(point[3:]),
+		)
 	}
 	excess := func(logScale float64) float64 { return math.Log(s.leastMean(scaled(logScale)) / target) }
 
-	// The scales at which one k, both k, and everything reach their bounds.
+	// The mean has a kink at the scales where one k, both k, and everything reach their bounds.
+	// Find the two of these knots that the target lies between, and then the scale that meets it.
 	knots := [...]float64{1 / max(k[0], k[1]), 1 / min(k[0], k[1]), 2 / min(k[0], k[1]) / min(i0[0], i0[1])}
 	var low, atLow float64
 	for i, knot := range knots {
@@ -139,7 +156,7 @@ func (s *search) onTarget(point []float64, target float64) (d strategy.Design, b
 			low, atLow = high, atHigh
 			continue
 		}
-		// Below the first knot the mean falls at least as fast as the scale.
+		// If even the first knot expects too much, step down until a scale expects too little.
 		for step := 1.0; i == 0 && atLow >= 0 && step < 1000; step *= 2 {
 			low = high - step
 			if atLow = excess(low); atLow >= 0 {
@@ -198,14 +215,18 @@ func (s *search) greatestStd(d strategy.Design) float64 {
 	return greatest
 }
 
-// addLeanModel reports whether it found a model in which d expects less than in those known.
+// addLeanModel looks for a model in which d expects less than in those known, and reports whether
+// it added one. The mean depends on the drifts alone.
 func (s *search) addLeanModel(d strategy.Design) bool {
-	return s.addWorse(&s.lean, 2, s.leastMean(d), func(m strategy.Model) float64 { return s.mean(m, d) })
+	const drifts = 2
+	mean := func(m strategy.Model) float64 { return s.mean(m, d) }
+	return s.addWorse(&s.lean, drifts, s.leastMean(d), mean)
 }
 
-// addRiskyModel reports whether it found a model in which d risks more than in those known.
+// addRiskyModel does the same for a model in which d risks more.
 func (s *search) addRiskyModel(d strategy.Design) bool {
-	return s.addWorse(&s.risky, model.Parameters, 1/s.greatestStd(d), func(m strategy.Model) float64 { return 1 / s.std(m, d) })
+	calm := func(m strategy.Model) float64 { return 1 / s.std(m, d) }
+	return s.addWorse(&s.risky, model.Parameters, 1/s.greatestStd(d), calm)
 }
 
 // addWorse searches the range's first parameters for a model whose merit is below known. The worst

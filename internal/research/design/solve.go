@@ -22,7 +22,9 @@ const (
 
 const (
 	maxStages = 100_000
-	maxBound  = 1e6 // what a config accepts
+	// maxLagWork bounds stages × (delay + memory), to which the time of each trial is proportional.
+	maxLagWork = 100_000
+	maxBound   = 1e6 // what a config accepts
 )
 
 // names are the controllers, in the order of every pair in this package.
@@ -31,10 +33,16 @@ var names = [2]string{"cc-sls", "2-sls"}
 // Problem asks for the least standard deviation of the gain, with an expected gain of at least
 // Target. Over a range of models, each of the two is taken at its worst.
 type Problem struct {
-	Models      model.Range // for a single model, model.Exactly
-	Target      float64     // a fraction of capital
-	Stages      int
-	MaxI0, MaxK float64
+	Models        model.Range // for a single model, model.Exactly
+	Target        float64     // a fraction of capital
+	Stages        int
+	MaxI0, MaxK   float64
+	Delay, Memory int // both controllers have them; they are given, not searched for
+}
+
+// design completes the parameters that are searched for with those that are given.
+func (p Problem) design(i0, k [2]float64, gamma float64) strategy.Design {
+	return strategy.Design{I0: i0, K: k, Gamma: gamma, Delay: p.Delay, Memory: p.Memory}
 }
 
 // Winner is a best design, with the least mean and the greatest standard deviation that the
@@ -69,6 +77,16 @@ func (p Problem) validate() error {
 		return fmt.Errorf("--target is %v: give the expected gain as a fraction of capital above 0, such as 0.05 for 5%%", p.Target)
 	case p.Stages < 2 || p.Stages > maxStages:
 		return fmt.Errorf("--stages is %d: a design takes from 2 to %s, since the first stage invests nothing", p.Stages, report.Count(maxStages))
+	case p.Delay < 0 || p.Delay > strategy.MaxLag:
+		return fmt.Errorf("--delay is %d: give from 0 to %s stages", p.Delay, report.Count(strategy.MaxLag))
+	case p.Memory < 0 || p.Memory > strategy.MaxLag:
+		return fmt.Errorf("--memory is %d: give up to %s stages, or 0 to forget nothing", p.Memory, report.Count(strategy.MaxLag))
+	case p.Stages < p.Delay+2:
+		return fmt.Errorf("with --delay %d a book invests nothing in its first %d stages: give --stages %d or more, or a shorter delay",
+			p.Delay, p.Delay+1, p.Delay+2)
+	case p.Stages*min(p.Delay+p.Memory, p.Stages) > maxLagWork:
+		return fmt.Errorf("a design of %s with --delay %d and --memory %d would take too long: keep stages × (delay + memory) within %s",
+			report.Plural(p.Stages, "stage"), p.Delay, p.Memory, report.Count(maxLagWork))
 	case !(p.MaxI0 >= 1/maxBound && p.MaxI0 <= maxBound):
 		return fmt.Errorf("--max-i0 is %v: give a number from 1e-6 to 1e6", p.MaxI0)
 	case !(p.MaxK >= 1/maxBound && p.MaxK <= maxBound):
@@ -85,8 +103,8 @@ func Solve(ctx context.Context, p Problem) ([2]Winner, error) {
 	if err != nil {
 		return winners, err
 	}
-	if searches[1].reach < p.Target {
-		return winners, input.Bad(&UnreachableError{p.Target, round(searches[0].reach, down), round(searches[1].reach, down)})
+	if coupled, plain := searches[0], searches[1]; plain.reach < p.Target {
+		return winners, input.Bad(&UnreachableError{Target: p.Target, CCSLS: round(coupled.reach, down), SLS: round(plain.reach, down)})
 	}
 	for i, s := range searches {
 		winners[i] = s.solve(p.Target)
@@ -109,8 +127,9 @@ func newSearches(ctx context.Context, p Problem) ([2]*search, error) {
 	if err := p.validate(); err != nil {
 		return [2]*search{}, input.Bad(err)
 	}
-	coupled, plain := newSearch(ctx, p, MaxGamma*p.Models.DriftSign()), newSearch(ctx, p, 0)
-	if coupled.reach < plain.reach {
+	coupled := newSearch(ctx, p, MaxGamma*p.Models.DriftSign())
+	plain := newSearch(ctx, p, 0)
+	if coupled.reach < plain.reach { // 2-SLS is a CC-SLS too
 		coupled.boldest, coupled.reach = plain.boldest, plain.reach
 	}
 	return [2]*search{coupled, plain}, ctx.Err()
@@ -118,15 +137,16 @@ func newSearches(ctx context.Context, p Problem) ([2]*search, error) {
 
 const up, down = 1, -1
 
-// round keeps six significant digits of x, which is 0 or more.
+// round rounds x, which is 0 or more, up or down to six significant digits.
 func round(x, direction float64) float64 {
 	nearest := func(x float64) float64 {
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 5, 64), 64) // it reads its own output
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 5, 64), 64) // FormatFloat's text always parses
 		return rounded
 	}
 	rounded := nearest(x)
 	if (rounded-x)*direction < 0 {
-		return nearest(rounded + direction*math.Pow(10, math.Floor(math.Log10(x))-5))
+		lastDigit := math.Pow(10, math.Floor(math.Log10(x))-5)
+		return nearest(rounded + direction*lastDigit)
 	}
 	return rounded
 }

@@ -38,7 +38,10 @@ type Choice struct {
 
 func newChoice(origin string, r Range) Choice {
 	middle := r.Middle()
-	return Choice{Origin: origin, Mu: middle.Mu, Variance: middle.Variance, Correlation: r.Correlation.at(0.5), Range: r, StageDays: backtest.TradingDay}
+	return Choice{
+		Origin: origin, Range: r, StageDays: backtest.TradingDay,
+		Mu: middle.Mu, Variance: middle.Variance, Correlation: r.Correlation.at(0.5),
+	}
 }
 
 // Default is the choice of a user who gives no model: Ordinary.
@@ -76,7 +79,9 @@ func (c Choice) Section() report.Section {
 	case originFlags:
 		s.Prose = []string{"Per stage: " + c.Range.String()}
 	default:
-		s.Intro, s.Table, s.Prose = []string{strings.Join(c.summary, "\n")}, c.estimates(), []string{c.signVerdict()}
+		s.Intro = []string{strings.Join(c.summary, "\n")}
+		s.Table = c.estimates()
+		s.Prose = []string{c.signVerdict()}
 	}
 	return s
 }

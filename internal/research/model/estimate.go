@@ -53,7 +53,8 @@ func Estimate(stages []backtest.Stage) (Estimated, error) {
 		return Estimated{}, input.Bad(fmt.Errorf("the prices give no usable model: %w", err))
 	}
 
-	// The delta method: an estimate's error is that of the mean of each stage's influence on it.
+	// Standard errors by the delta method, which does not assume normal returns: each stage pulls
+	// an estimate a little one way, and the squares of those pulls add up to its variance.
 	std := [2]float64{math.Sqrt(m.Variance[0]), math.Sqrt(m.Variance[1])}
 	var onVariance [2]float64
 	var onCorrelation float64
@@ -84,7 +85,7 @@ func square(x float64) float64 { return x * x }
 // sameSign returns P(X·Y > 0) for normals of variance 1 with means a and b, both above 0, and
 // correlation r. The integral is Plackett's identity for the bivariate normal distribution.
 func sameSign(a, b, r float64) float64 {
-	const certain = 40 // standard errors; this keeps the infinite ratio of a constant return out
+	const certain = 40 // standard errors; a return that never varies would give infinitely many
 	a, b = min(a, certain), min(b, certain)
 	density := func(angle float64) float64 {
 		sin, cos := math.Sincos(angle)

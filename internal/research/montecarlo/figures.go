@@ -35,9 +35,10 @@ func (r *Result) Histogram(bins int) Histogram {
 		h.Edges[i] = low + float64(i)*width
 	}
 	for _, o := range r.outcomes {
-		shares := make([]float64, bins+2)
+		shares := make([]float64, bins+2) // the first and the last take what lies beyond the edges
 		for _, gain := range o.Gains {
-			shares[int(max(0, min((gain-low)/width+1, float64(bins+1))))] += 1 / float64(r.Paths)
+			bin := max(0, min((gain-low)/width+1, float64(bins+1)))
+			shares[int(bin)] += 1 / float64(r.Paths)
 		}
 		h.Books = append(h.Books, HistogramBook{Name: o.Name, Below: shares[0], Shares: shares[1 : bins+1], Above: shares[bins+1]})
 	}

@@ -50,7 +50,7 @@ type Result struct {
 	outcomes   []backtest.Outcome
 }
 
-// Exact holds exact moments, which are not finite where they overflow.
+// Exact holds exact moments, which are not finite where they overflow or would take too long.
 type Exact struct {
 	Mean report.Number `json:"exact_mean"`
 	Std  report.Number `json:"exact_std"`
@@ -98,10 +98,14 @@ func Run(ctx context.Context, request Request) (*Result, error) {
 		return nil, input.Bad(err)
 	}
 	r := &Result{
-		Model: request.Model, Block: request.Block, Paths: request.Paths, Stages: request.Stages, StageDays: request.Model.StageDays, Seed: request.Seed,
-		MaxLeverage: report.Number(request.Config.Risk.MaxLeverage), BuyAndHold: buyAndHold(m, request.Stages), Warnings: []string{},
-		config: request.Config, specs: request.Config.Specs(),
-		monteCarlo: backtest.MonteCarlo{Source: source, Paths: request.Paths, Stages: request.Stages, Seed: request.Seed},
+		Model: request.Model, Block: request.Block, StageDays: request.Model.StageDays,
+		Paths: request.Paths, Stages: request.Stages, Seed: request.Seed,
+		MaxLeverage: report.Number(request.Config.Risk.MaxLeverage),
+		BuyAndHold:  buyAndHold(m, request.Stages),
+		Warnings:    []string{},
+		config:      request.Config,
+		specs:       request.Config.Specs(),
+		monteCarlo:  backtest.MonteCarlo{Source: source, Paths: request.Paths, Stages: request.Stages, Seed: request.Seed},
 	}
 	if request.Uncapped {
 		r.MaxLeverage = report.Number(math.Inf(1))
@@ -113,6 +117,9 @@ func Run(ctx context.Context, request Request) (*Result, error) {
 		return nil, err
 	}
 	for i, o := range r.outcomes {
+		if err := ctx.Err(); err != nil { // with a long memory, each book's exact std takes seconds
+			return nil, err
+		}
 		r.addBook(request.Config.Books[i], o, m)
 	}
 	return r, nil
@@ -142,7 +149,9 @@ func (r *Result) addBook(book config.Book, o backtest.Outcome, m strategy.Model)
 		Name: o.Name, Mean: number(o.Mean), MeanError: number(o.MeanError), Std: number(o.Std),
 		Q05: number(q.Q05), Q25: number(q.Q25), Median: number(q.Median), Q75: number(q.Q75), Q95: number(q.Q95),
 		LossProbability: number(o.LossProbability), Bankruptcies: o.Bankruptcies, LeverageQ95: number(o.LeverageQ95),
-		Exact: Exact{unknown, unknown}, ExactIgnores: r.ignored(book), RobustlyPositive: m.RobustlyPositive(book.Design(), r.Stages),
+		Exact:            Exact{Mean: unknown, Std: unknown},
+		ExactIgnores:     r.ignored(book),
+		RobustlyPositive: m.RobustlyPositive(book.Design(), r.Stages),
 	}
 	if r.Paths == 1 {
 		b.MeanError, b.Std = unknown, unknown

@@ -28,8 +28,12 @@ func (r *Result) intro() string {
 	if r.capped() {
 		limit = fmt.Sprintf("with leverage capped at %v", r.MaxLeverage)
 	}
-	return fmt.Sprintf("The books of %s on %s of %s from %s (seed %d), %s. Gains are on capital.",
+	intro := fmt.Sprintf("The books of %s on %s of %s from %s (seed %d), %s. Gains are on capital.",
 		r.config.Origin(), report.Plural(r.Paths, "path"), report.Plural(r.Stages, "stage"), source, r.Seed, limit)
+	if pairs := len(r.config.Pairs); pairs > 1 {
+		intro += fmt.Sprintf(" This is about one pair, not the sum of the config's %d.", pairs)
+	}
+	return intro
 }
 
 var rows = []struct {
@@ -57,10 +61,7 @@ var rows = []struct {
 	}},
 }
 
-// Table returns every figure, with a column for each book.
-func (r *Result) Table() report.Table { return r.table(true) }
-
-// SimulatedTable is Table without the exact moments.
+// SimulatedTable returns every figure but the exact moments, with a column for each book.
 func (r *Result) SimulatedTable() report.Table { return r.table(false) }
 
 func (r *Result) table(exact bool) report.Table {
@@ -84,37 +85,55 @@ func (r *Result) table(exact bool) report.Table {
 	return t
 }
 
+// exactIgnores returns the longest of the books' lists, which holds all the others.
 func (r *Result) exactIgnores() []string {
 	return slices.MaxFunc(r.Books, func(a, b Book) int { return len(a.ExactIgnores) - len(b.ExactIgnores) }).ExactIgnores
 }
 
 // notes are the paragraphs that follow the table.
 func (r *Result) notes() []string {
-	var notes, opposed []string
+	var notes []string
 	if ignored := r.exactIgnores(); len(ignored) > 0 {
 		notes = append(notes, "* The exact moments leave out "+list(ignored)+", which this run has, so the two need not agree.")
 	}
-	for _, book := range r.Books {
-		if !book.RobustlyPositive {
-			opposed = append(opposed, book.Name)
-		}
-	}
+	return append(notes, r.guarantee(), r.Benchmark())
+}
+
+// guarantee says which books are sure of a positive exact mean, and what that is worth.
+func (r *Result) guarantee() string {
 	switch {
 	case r.Stages < 2:
-		notes = append(notes, "A book invests nothing in its first stage: ask for 2 or more.")
+		return "A book invests nothing in its first stage: ask for 2 or more."
 	case r.Model.Range.MayNotDrift():
-		notes = append(notes, "Both drifts are 0, so no book can expect a gain.")
-	case len(opposed) > 0:
-		notes = append(notes, "The paper's guarantee of a positive exact mean does not cover "+list(opposed)+": gamma must have the sign of the product of the drifts.")
-	default:
-		notes = append(notes, "The paper's theorem guarantees a positive exact mean here. It promises nothing of the median, or of one path.")
+		return "Both drifts are 0, so no book can expect a gain."
 	}
-	return append(notes, r.Benchmark())
+	var sentences, opposed []string
+	theorem := "The paper's theorem"
+	for i, book := range r.config.Books {
+		switch {
+		case r.Stages < book.Delay+2:
+			sentences = append(sentences, fmt.Sprintf("With its delay, %s invests nothing in its first %s: ask for more.",
+				book.Name, report.Plural(book.Delay+1, "stage")))
+		case !r.Books[i].RobustlyPositive:
+			opposed = append(opposed, book.Name)
+		case book.Delay > 0 || book.Memory > 0:
+			theorem = "The paper's theorem, with our extension to delay and memory,"
+		}
+	}
+	if len(opposed) > 0 {
+		sentences = append(sentences, "The paper's guarantee of a positive exact mean does not cover "+list(opposed)+
+			": gamma must have the sign of the product of the drifts.")
+	}
+	if len(sentences) == 0 {
+		sentences = []string{theorem + " guarantees a positive exact mean here. It promises nothing of the median, or of one path."}
+	}
+	return strings.Join(sentences, " ") + " A leverage cap can break the guarantee: under one, even the mean gain may be negative."
 }
 
 // Benchmark says what buy-and-hold would do.
 func (r *Result) Benchmark() string {
-	return fmt.Sprintf("Buy-and-hold, half in each stock, has an exact mean of %s and a std of %s under this model.", Gain(r.BuyAndHold.Mean), Gain(r.BuyAndHold.Std))
+	return fmt.Sprintf("Buy-and-hold, half in each stock, has an exact mean of %s and a std of %s under this model.",
+		Gain(r.BuyAndHold.Mean), Gain(r.BuyAndHold.Std))
 }
 
 func list(items []string) string {
@@ -127,7 +146,10 @@ func list(items []string) string {
 
 // Sections returns all that a reader is told.
 func (r *Result) Sections() []report.Section {
-	return []report.Section{r.Model.Section(), {Title: "The books", Intro: []string{r.intro()}, Table: r.Table(), Prose: r.notes()}}
+	return []report.Section{
+		r.Model.Section(),
+		{Title: "The books", Intro: []string{r.intro()}, Table: r.table(true), Prose: r.notes()},
+	}
 }
 
 func (r *Result) String() string { return report.Text(r.Sections()...) }

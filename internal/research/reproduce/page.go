@@ -1,6 +1,8 @@
 package reproduce
 
 import (
+	"context"
+
 	"github.com/ccsls/ccsls/internal/output/chart"
 	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/output/report"
@@ -8,8 +10,8 @@ import (
 )
 
 // Page is the report of `bot reproduce`.
-func Page(result *Result) (page.Page, error) {
-	clouds, err := result.RandomDesigns()
+func (r *Result) Page(context.Context) (page.Page, error) {
+	clouds, err := r.RandomDesigns()
 	if err != nil {
 		return page.Page{}, err
 	}
@@ -22,10 +24,14 @@ func Page(result *Result) (page.Page, error) {
 		near.Series, far.Series = append(near.Series, cloud), append(far.Series, cloud)
 	}
 	for i := range clouds {
-		near.Series = append(near.Series, design.Series("", i, chart.Marker, clouds[i].Published))
+		optimum := design.Series("", i, chart.Marker, clouds[i].Published)
+		optimum.Labels = []string{"the paper's " + clouds[i].Name}
+		near.Series = append(near.Series, optimum)
 	}
 	return page.Page{
-		Title: "The paper's example, recomputed", Subtitle: "Deshpande, Gubner and Barmish, On Simultaneous Long-Short Stock Trading Controllers with Cross-Coupling",
-		Charts: []chart.Chart{near, far}, Sections: result.Sections(),
+		Title:    "The paper's example, recomputed",
+		Subtitle: "Deshpande, Gubner and Barmish, On Simultaneous Long-Short Stock Trading Controllers with Cross-Coupling",
+		Charts:   []chart.Chart{near, far},
+		Sections: r.Sections(),
 	}, nil
 }

@@ -79,6 +79,7 @@ type Figure struct {
 	decimals int
 }
 
+// estimate is one of our figures, with what its tolerance needs.
 type estimate struct {
 	value  float64
 	spread float64 // the standard error that one path would give
@@ -115,8 +116,9 @@ func Run(ctx context.Context, paths int, seed uint64, progress io.Writer) (*Resu
 	for i, c := range published {
 		best := winners[i].Design
 		found := []float64{best.I0[0], best.I0[1], best.K[0], best.K[1], best.Gamma}
+		labels := []string{"i0, stock 1", "i0, stock 2", "k, stock 1", "k, stock 2", "gamma"}
 		for j, text := range c.parameters {
-			r.add(c.name, "optimal "+[]string{"i0, stock 1", "i0, stock 2", "k, stock 1", "k, stock 2", "gamma"}[j], text, estimate{value: found[j]})
+			r.add(c.name, "optimal "+labels[j], text, estimate{value: found[j]})
 		}
 		exact, err := paperModel.Moments(c.design, stages)
 		if err != nil {
@@ -157,7 +159,9 @@ func perMillion(share float64, paper string) estimate {
 func (r *Result) add(subject, name, paper string, ours estimate) {
 	f := Figure{Subject: subject, Name: name, Recomputed: ours.value, StandardError: ours.spread / math.Sqrt(float64(r.Paths))}
 	f.Published, f.decimals = parse(paper)
-	f.Tolerance = math.Pow10(-f.decimals)/2 + ours.slack + 2*math.Hypot(f.StandardError, ours.spread/math.Sqrt(paperPaths))
+	rounding := math.Pow10(-f.decimals)/2 + ours.slack
+	paperError := ours.spread / math.Sqrt(paperPaths)
+	f.Tolerance = rounding + 2*math.Hypot(f.StandardError, paperError)
 	f.Agrees = math.Abs(f.Recomputed-f.Published) <= f.Tolerance
 	r.Figures = append(r.Figures, f)
 }
@@ -177,12 +181,13 @@ func (r *Result) RandomDesigns() ([2]Cloud, error) {
 	for i, c := range published {
 		random := rand.New(rand.NewPCG(r.Seed, 0)) // afresh, so that both have the same designs
 		upTo := func(bound float64) float64 { return bound * (1 - random.Float64()) }
+		maxGamma := [2]float64{design.MaxGamma, 0}[i]
 		designs := []strategy.Design{c.design}
 		for range count {
 			designs = append(designs, strategy.Design{
 				I0:    [2]float64{upTo(design.DefaultMaxI0), upTo(design.DefaultMaxI0)},
 				K:     [2]float64{upTo(design.DefaultMaxK), upTo(design.DefaultMaxK)},
-				Gamma: upTo([2]float64{design.MaxGamma, 0}[i]),
+				Gamma: upTo(maxGamma),
 			})
 		}
 		var points []design.Point

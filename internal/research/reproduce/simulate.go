@@ -28,14 +28,16 @@ func simulate(ctx context.Context, paths int, seed uint64, progress io.Writer) (
 	var specs []backtest.Spec
 	for _, c := range published {
 		for _, limit := range []float64{math.Inf(1), maxLeverage} {
-			specs = append(specs, backtest.Spec{Name: c.name, Capital: 1, Rules: risk.Rules{MaxLeverage: limit}, NewStrategy: backtest.CCSLS(c.design)})
+			rules := risk.Rules{MaxLeverage: limit}
+			specs = append(specs, backtest.Spec{Name: c.name, Capital: 1, Rules: rules, NewStrategy: backtest.CCSLS(c.design)})
 		}
 	}
 	runs := (paths + pathsInRun - 1) / pathsInRun
 	bar := report.Progress(progress, "simulating", int64(runs))
 	defer func() { _ = bar.Finish() }()
 	for run := range runs {
-		mc := backtest.MonteCarlo{Source: source, Paths: (paths + run) / runs, Stages: stages, Seed: seed + uint64(run)<<32}
+		share := (paths + run) / runs // these add up to exactly paths
+		mc := backtest.MonteCarlo{Source: source, Paths: share, Stages: stages, Seed: seed + uint64(run)<<32}
 		outcomes, err := mc.Run(ctx, specs...)
 		if err != nil {
 			return all, err
