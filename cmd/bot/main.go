@@ -40,9 +40,21 @@ type app struct {
 	stdout, stderr io.Writer
 	configPath     string
 	json           bool
+	log            *logQueue // nil until a command asks for a logger
 }
 
+// run runs the command line, and returns the exit status.
 func run(ctx context.Context, args []string, a *app) int {
+	status, complaint := a.execute(ctx, args)
+	if a.log != nil {
+		a.log.flush(complaint)
+	} else if complaint != "" {
+		fmt.Fprint(a.stderr, complaint)
+	}
+	return status
+}
+
+func (a *app) execute(ctx context.Context, args []string) (status int, complaint string) {
 	root := a.rootCommand()
 	root.SetArgs(args)
 	// Whatever cobra refuses before a command starts is bad usage.
@@ -51,6 +63,7 @@ func run(ctx context.Context, args []string, a *app) int {
 		if work := command.RunE; work != nil {
 			command.RunE = func(cmd *cobra.Command, args []string) error {
 				started = true
+				outliveTerminal(cmd)
 				return work(cmd, args)
 			}
 		}
@@ -58,22 +71,27 @@ func run(ctx context.Context, args []string, a *app) int {
 	command, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:
-		return 0
+		return 0, ""
 	case !started:
-		fmt.Fprintf(a.stderr, "bot: %v\nSee `%s --help`.\n", err, command.CommandPath())
-		return exitBadInput
+		return exitBadInput, fmt.Sprintf("bot: %v\nSee `%s --help`.\n", err, command.CommandPath())
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(a.stderr, "bot: interrupted")
-		return exitFailed
-	}
-	fmt.Fprintf(a.stderr, "bot: %v\n", err)
-	switch {
+		return exitFailed, "bot: interrupted\n"
 	case errors.Is(err, errHalted):
-		return exitHalted
+		status = exitHalted
 	case input.IsBad(err):
-		return exitBadInput
+		status = exitBadInput
+	default:
+		status = exitFailed
 	}
-	return exitFailed
+	return status, fmt.Sprintf("bot: %v\n", err)
+}
+
+// outliveTerminal keeps the commands that place orders going when their SSH session closes or the
+// reader of their output dies. The others end then, as `bot backtest | head` expects.
+func outliveTerminal(cmd *cobra.Command) {
+	if name := cmd.Name(); name == "run" || name == "flatten" {
+		signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+	}
 }
 
 func (a *app) rootCommand() *cobra.Command {
