@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -49,7 +47,7 @@ type caller struct {
 func newCaller(name string, transport http.RoundTripper, log zerolog.Logger) *caller {
 	// A redirect would turn a POST into a GET, and lose the message without an error.
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	client := &http.Client{Transport: transport, Timeout: requestTimeout, CheckRedirect: stay}
+	client := &http.Client{Transport: transport, CheckRedirect: stay}
 	return &caller{name: name, client: client, log: log}
 }
 
@@ -64,6 +62,8 @@ func (c *caller) call(ctx context.Context, r request) *failure {
 }
 
 func (c *caller) try(ctx context.Context, r request) *failure {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
 	outgoing, err := http.NewRequestWithContext(ctx, r.method, r.address.String(), strings.NewReader(r.body))
 	if err != nil {
 		return &failure{reason: "the address is not usable"}
@@ -73,7 +73,7 @@ func (c *caller) try(ctx context.Context, r request) *failure {
 	}
 	reply, err := c.client.Do(outgoing)
 	if err != nil {
-		if cause, ok := errors.AsType[net.Error](err); ok && cause.Timeout() || ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return &failure{reason: "no answer in time", temporary: true}
 		}
 		return &failure{reason: "no connection", temporary: true}
