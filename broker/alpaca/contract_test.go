@@ -19,6 +19,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/broker/alpaca"
 	"github.com/ccsls/ccsls/internal/testkit/reference"
 	"github.com/ccsls/ccsls/internal/testkit/rig"
 	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
@@ -103,6 +104,28 @@ func describe(problem *validation.ValidationError) string {
 	return text
 }
 
+// readTheRest reads every kind of corporate action, other people's orders, and a delisted asset.
+func (c *contract) readTheRest(client *alpaca.Client) {
+	ctx, now := c.T.Context(), c.Sim.Now()
+	types := strings.Fields(`forward_split reverse_split unit_split stock_dividend cash_dividend spin_off rights_distribution
+		cash_merger stock_merger stock_and_cash_merger redemption worthless_removal`)
+	for i, kind := range types {
+		c.Sim.AddAction("OTHER", fakealpaca.Action{Type: kind, Day: now.AddDate(0, 0, i), Ratio: 2})
+	}
+	c.Sim.Rename("OTHER", "RENAMED")
+	actions, err := client.Actions(ctx, []string{"OTHER"}, now, now.AddDate(0, 0, len(types)))
+	if err != nil || len(actions) != len(types)+1 {
+		c.T.Errorf("got %v, %v", actions, err)
+	}
+	c.Sim.Send(fakealpaca.OtherOrder{ClientID: "limit", Symbol: "B", Qty: decimal.NewFromInt(1), Resting: true})
+	c.Sim.Send(fakealpaca.OtherOrder{ClientID: "dollars", Symbol: "B", Qty: decimal.NewFromInt(1), Notional: true})
+	_, err = client.Orders(ctx, broker.OrderQuery{Symbols: []string{"A", "B"}, After: now.AddDate(0, 0, -9)})
+	c.Check(err)
+	c.Sim.Delist("OTHER")
+	_, err = client.Asset(ctx, "RENAMED")
+	c.Check(err)
+}
+
 func TestEveryRequestAndReplyFitsAlpacasSpecs(t *testing.T) {
 	c := &contract{rig.New(t, rig.Simple), loadSpec(t, "trading-api.yaml"), loadSpec(t, "market-data-api.yaml"), map[string]bool{}}
 	spoil := func(*http.Request) {}
@@ -140,6 +163,7 @@ func TestEveryRequestAndReplyFitsAlpacasSpecs(t *testing.T) {
 	ctx, client, now := t.Context(), c.Client(), c.Sim.Now()
 	_, err := client.Bars(ctx, broker.BarQuery{Symbols: []string{"A"}, From: now.AddDate(0, 0, -9), To: now, Daily: true})
 	c.Check(err)
+	c.readTheRest(client)
 	mustFail := func(_ any, err error) {
 		t.Helper()
 		if err == nil {
@@ -162,7 +186,7 @@ func TestEveryRequestAndReplyFitsAlpacasSpecs(t *testing.T) {
 	for _, wanted := range []string{
 		nullFields, calendarDates, unknownOrder, unlistedError,
 		"GET /v2/clock", "GET /v2/calendar", "GET /v2/account", "GET /v2/account/configurations", "GET /v2/assets/{symbol}", "GET /v2/positions",
-		"POST /v2/orders", "GET /v2/orders:by_client_order_id", "DELETE /v2/orders/{id}", "GET /v2/stocks/bars", "GET /v1/corporate-actions",
+		"POST /v2/orders", "GET /v2/orders", "GET /v2/orders:by_client_order_id", "DELETE /v2/orders/{id}", "GET /v2/stocks/bars", "GET /v1/corporate-actions",
 	} {
 		if !c.seen[wanted] {
 			t.Errorf("never seen: %s", wanted)

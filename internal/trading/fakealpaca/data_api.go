@@ -43,10 +43,14 @@ func (s *Simulator) getBars(r *http.Request) (barsJSON, *refusal) {
 	page, seen := barsJSON{Bars: map[string][]barJSON{}}, 0
 	// As at Alpaca, a page counts all symbols together, sorted by symbol first.
 	for _, symbol := range slices.Sorted(strings.SplitSeq(r.FormValue("symbols"), ",")) {
-		if s.stocks[symbol] == nil {
+		k, until := s.bySymbol[symbol], to
+		if k == nil {
 			continue
 		}
-		for _, b := range s.bars(s.stocks[symbol], from, to, frame == "1Day", r.FormValue("adjustment") == "all") {
+		if symbol != k.symbol && k.renamed.Before(to) { // an old symbol has no new bars
+			until = k.renamed
+		}
+		for _, b := range s.bars(k, from, until, frame == "1Day", r.FormValue("adjustment") == "all") {
 			if seen == skip+limit {
 				page.NextToken = new(strconv.Itoa(seen))
 				return page, nil
@@ -57,46 +61,4 @@ func (s *Simulator) getBars(r *http.Request) (barsJSON, *refusal) {
 		}
 	}
 	return page, nil
-}
-
-type splitJSON struct {
-	ID          string  `json:"id"`
-	Symbol      string  `json:"symbol"`
-	CUSIP       string  `json:"cusip,omitempty"`
-	OldCUSIP    string  `json:"old_cusip,omitempty"`
-	NewCUSIP    string  `json:"new_cusip,omitempty"`
-	OldRate     float64 `json:"old_rate"`
-	NewRate     float64 `json:"new_rate"`
-	ExDate      string  `json:"ex_date"`
-	ProcessDate string  `json:"process_date"`
-}
-
-type actionsJSON struct {
-	Actions   map[string][]splitJSON `json:"corporate_actions"`
-	NextToken *string                `json:"next_page_token"`
-}
-
-func (s *Simulator) getActions(r *http.Request) (actionsJSON, *refusal) {
-	const cusip = "000000000"
-	found := map[string][]splitJSON{}
-	for symbol := range strings.SplitSeq(r.FormValue("symbols"), ",") {
-		if s.stocks[symbol] == nil || s.conditions.LateRecords {
-			continue
-		}
-		for i, a := range s.stocks[symbol].actions {
-			date := a.exDate.Format(time.DateOnly)
-			if !a.split || date < r.FormValue("start") || date > r.FormValue("end") {
-				continue
-			}
-			split := splitJSON{ID: uuid(actionIDs, i), Symbol: symbol, OldRate: 1, NewRate: 1, ExDate: date, ProcessDate: date}
-			if a.factor < 1 {
-				split.CUSIP, split.NewRate = cusip, 1/a.factor
-				found["forward_splits"] = append(found["forward_splits"], split)
-			} else {
-				split.OldCUSIP, split.NewCUSIP, split.OldRate = cusip, cusip, a.factor
-				found["reverse_splits"] = append(found["reverse_splits"], split)
-			}
-		}
-	}
-	return actionsJSON{Actions: found}, nil
 }

@@ -1,7 +1,9 @@
 package fakealpaca
 
 import (
+	"bytes"
 	"encoding/json"
+	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -19,6 +21,7 @@ func (s *Simulator) routes() *http.ServeMux {
 	mux.Handle("GET /v2/assets/{symbol}", reply(s.getAsset))
 	mux.Handle("GET /v2/positions", reply(s.getPositions))
 	mux.Handle("POST /v2/orders", reply(s.postOrder))
+	mux.Handle("GET /v2/orders", reply(s.listOrders))
 	mux.Handle("GET /v2/orders:by_client_order_id", reply(s.getOrder))
 	mux.HandleFunc("DELETE /v2/orders/{id}", s.deleteOrder)
 	mux.Handle("GET /v2/stocks/bars", reply(s.getBars))
@@ -41,6 +44,22 @@ func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.mux.ServeHTTP(w, r)
 	}
 }
+
+// RoundTrip implements http.RoundTripper: it serves a request with no socket, which is much faster.
+func (s *Simulator) RoundTrip(r *http.Request) (*http.Response, error) {
+	w := &response{header: http.Header{}, status: http.StatusOK}
+	s.ServeHTTP(w, r)
+	return &http.Response{StatusCode: w.status, Header: w.header, Body: io.NopCloser(&w.Buffer)}, nil
+}
+
+type response struct {
+	bytes.Buffer
+	header http.Header
+	status int
+}
+
+func (w *response) Header() http.Header    { return w.header }
+func (w *response) WriteHeader(status int) { w.status = status }
 
 func (s *Simulator) tooFast(r *http.Request) bool {
 	recent := &s.requests[0]

@@ -12,18 +12,19 @@ import (
 
 type stock struct {
 	id, symbol string
-	bars       []broker.Bar // raw minute bars, oldest first
-	actions    []action
+	bars       []broker.Bar       // the true minute bars, not adjusted, oldest first
+	misprints  map[int64]misprint // by the bar's start, in Unix seconds
+	actions    []Action
+	renamed    time.Time
+	delisted   time.Time
 	held       decimal.Decimal
 	entry      decimal.Decimal // the average price paid
-}
 
-// action is a split or a dividend. Like a paper account, the simulator adjusts earlier prices for
-// it, and neither the position nor the cash.
-type action struct {
-	exDate time.Time
-	factor float64 // on earlier prices
-	split  bool
+	// The latest price in both forms, because converting it is slow.
+	lastClose float64
+	lastPrice decimal.Decimal
+
+	toldQty, toldMark decimal.Decimal // the last true readings, for a Stale lie
 }
 
 // AddBar sets the price of the minute that starts at start. Add a stock's bars in order; the API
@@ -31,24 +32,14 @@ type action struct {
 func (s *Simulator) AddBar(symbol string, start time.Time, price float64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stock := s.stocks[symbol]
-	stock.bars = append(stock.bars, broker.Bar{Time: start, Open: price, High: price, Low: price, Close: price, Volume: 100})
+	stock := s.bySymbol[symbol]
+	if stock.delisted.IsZero() {
+		stock.bars = append(stock.bars, flatBar(start, price))
+	}
 }
 
-// AddSplit turns each share into ratio shares from a day on. Bars from then on must show it.
-func (s *Simulator) AddSplit(symbol string, day time.Time, ratio float64) {
-	s.addAction(symbol, action{broker.Day(day), 1 / ratio, true})
-}
-
-// AddDividend pays out a fraction of the price on a day. Bars from then on must show it.
-func (s *Simulator) AddDividend(symbol string, day time.Time, fraction float64) {
-	s.addAction(symbol, action{broker.Day(day), 1 - fraction, false})
-}
-
-func (s *Simulator) addAction(symbol string, a action) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.stocks[symbol].actions = append(s.stocks[symbol].actions, a)
+func flatBar(start time.Time, price float64) broker.Bar {
+	return broker.Bar{Time: start, Open: price, High: price, Low: price, Close: price, Volume: 100}
 }
 
 // after returns the index of the first bar that starts after t.
@@ -60,7 +51,10 @@ func (k *stock) after(t time.Time) int {
 func (s *Simulator) price(k *stock) decimal.Decimal {
 	for _, bar := range slices.Backward(k.bars[:k.after(s.now.Add(-time.Minute))]) {
 		if bar.Close > 0 {
-			return decimal.NewFromFloat(bar.Close)
+			if bar.Close != k.lastClose {
+				k.lastClose, k.lastPrice = bar.Close, decimal.NewFromFloat(bar.Close)
+			}
+			return k.lastPrice
 		}
 	}
 	return decimal.Zero
@@ -70,13 +64,22 @@ func (s *Simulator) bars(k *stock, from, to time.Time, daily, adjusted bool) []b
 	if daily { // a daily bar starts at midnight and holds the day so far
 		from, to = broker.Day(from.Add(-time.Nanosecond)).AddDate(0, 0, 1), broker.Day(to).AddDate(0, 0, 1).Add(-time.Nanosecond)
 	}
+	newest := s.now
+	if delay := s.conditions.BarDelay; delay > 0 {
+		newest = s.now.Add(-time.Minute - delay)
+	}
 	first := k.after(from.Add(-time.Nanosecond))
 	var bars []broker.Bar
-	for _, bar := range k.bars[first:max(first, min(k.after(to), k.after(s.now)))] {
-		for _, a := range k.actions {
-			if adjusted && bar.Time.Before(a.exDate) && !s.now.Before(a.exDate) && (!a.split || !s.conditions.Unadjusted) {
-				bar.Open, bar.High, bar.Low, bar.Close = bar.Open*a.factor, bar.High*a.factor, bar.Low*a.factor, bar.Close*a.factor
+	for _, bar := range k.bars[first:max(first, min(k.after(to), k.after(newest)))] {
+		if wrong, ok := k.misprints[bar.Time.Unix()]; ok && s.now.Before(wrong.until) {
+			if wrong.price == NoBar {
+				continue
 			}
+			bar = flatBar(bar.Time, wrong.price)
+		}
+		if adjusted {
+			factor := s.adjustment(k, bar.Time)
+			bar.Open, bar.High, bar.Low, bar.Close = bar.Open*factor, bar.High*factor, bar.Low*factor, bar.Close*factor
 		}
 		if daily {
 			bar.Time = broker.Day(bar.Time)

@@ -14,6 +14,7 @@ type Script struct {
 	PositionLag time.Duration // how late its fills show in the positions
 	StatusLag   time.Duration // how late they show in the order
 	StuckCancel bool          // a cancel leaves it pending_cancel, and its steps go on
+	StuckAs     string        // if set, the status that it shows for ever once it has ended
 }
 
 // Step is a change to an order, some time after it was accepted or the market opened.
@@ -30,6 +31,9 @@ func FillAfter(delay time.Duration) Script {
 
 type order struct {
 	id, clientID  string
+	symbol        string // as it was when the order was sent
+	resting       bool   // a limit order, good until canceled
+	notional      bool   // an order for an amount of dollars
 	stock         *stock
 	qty           decimal.Decimal
 	opens         bool // it adds to the position
@@ -45,7 +49,7 @@ type orderState struct {
 }
 
 func (o orderState) final() bool {
-	return slices.Contains([]string{"filled", "canceled", "expired", "rejected"}, o.status)
+	return slices.Contains([]string{"filled", "canceled", "expired", "rejected", "replaced"}, o.status)
 }
 
 func (o orderState) averagePrice() decimal.Decimal {
@@ -67,6 +71,15 @@ func (o *order) asOf(t time.Time) orderState {
 	return o.history[0]
 }
 
+// shownAt returns the order as the API shows it at t.
+func (o *order) shownAt(t time.Time) orderState {
+	state := o.asOf(t.Add(-o.script.StatusLag))
+	if state.final() && o.script.StuckAs != "" {
+		state.status = o.script.StuckAs
+	}
+	return state
+}
+
 func (o *order) remaining() decimal.Decimal {
 	if o.latest().final() {
 		return decimal.Zero
@@ -83,7 +96,7 @@ func (o *order) become(status string, at time.Time) {
 func (s *Simulator) accept(clientID string, k *stock, qty decimal.Decimal, script Script) *order {
 	session := s.sessionsFrom(s.now, 1)[0]
 	o := &order{
-		id: uuid(orderIDs, len(s.orders)), clientID: clientID, stock: k, qty: qty, opens: k.held.Sign() != -qty.Sign(),
+		id: uuid(orderIDs, len(s.orders)), clientID: clientID, symbol: k.symbol, stock: k, qty: qty, opens: k.held.Sign() != -qty.Sign(),
 		start: s.now, expiry: session.Close, script: script, history: []orderState{{at: s.now, status: "new"}},
 	}
 	if !s.marketOpen() {
@@ -91,6 +104,35 @@ func (s *Simulator) accept(clientID string, k *stock, qty decimal.Decimal, scrip
 	}
 	s.orders, s.active, s.byClientID[clientID] = append(s.orders, o), append(s.active, o), o
 	return o
+}
+
+// OtherOrder is an order from the account's owner or from another program.
+type OtherOrder struct {
+	ClientID, Symbol string
+	Qty              decimal.Decimal
+	Resting          bool // a limit order that stays open until Withdraw; otherwise it fills at once
+	Notional         bool // it was given in dollars, so the API shows no qty
+}
+
+// Send accepts an order that is not the bot's, without checking it.
+func (s *Simulator) Send(other OtherOrder) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	o := s.accept(other.ClientID, s.bySymbol[other.Symbol], other.Qty, FillAfter(0))
+	o.resting, o.notional = other.Resting, other.Notional
+	if o.resting {
+		o.script, o.expiry = Script{}, Never
+	}
+	s.work()
+}
+
+// Withdraw cancels an order if it is open, as the account's owner might.
+func (s *Simulator) Withdraw(clientID string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if o := s.byClientID[clientID]; !o.latest().final() {
+		o.become("canceled", s.now)
+	}
 }
 
 // work takes every order through the steps that are due.

@@ -31,6 +31,9 @@ type margin struct{ equity, multiplier, buyingPower decimal.Decimal }
 func (s *Simulator) margin() margin {
 	m, used := margin{equity: s.cash, multiplier: decimal.NewFromInt(2)}, decimal.Zero
 	for _, k := range s.stocks {
+		if k.held.IsZero() {
+			continue
+		}
 		value := k.held.Mul(s.price(k))
 		m.equity, used = m.equity.Add(value), used.Add(value.Abs())
 	}
@@ -69,7 +72,7 @@ func (r orderRequest) signedQty() decimal.Decimal {
 
 // checkForm refuses an order that could never be right.
 func (s *Simulator) checkForm(r orderRequest) *refusal {
-	k, fractional := s.stocks[r.Symbol], !r.Qty.IsInteger()
+	k, fractional := s.bySymbol[r.Symbol], !r.Qty.IsInteger()
 	switch {
 	case r.Side != "buy" && r.Side != "sell":
 		return invalid("invalid side")
@@ -81,8 +84,10 @@ func (s *Simulator) checkForm(r orderRequest) *refusal {
 		return invalid("client_order_id must be no more than 128 characters")
 	case s.byClientID[r.ClientID] != nil:
 		return &refusal{http.StatusUnprocessableEntity, 40010001, "client_order_id must be unique"}
-	case k == nil || s.price(k).IsZero():
+	case k == nil || k.symbol != r.Symbol || s.price(k).IsZero():
 		return invalid(fmt.Sprintf("asset %q not found", r.Symbol))
+	case !k.delisted.IsZero():
+		return invalid(fmt.Sprintf("asset %s is not active", r.Symbol))
 	case fractional && s.conditions.WholeShares[r.Symbol]:
 		return forbidden(fmt.Sprintf("asset %q is not fractionable", r.Symbol))
 	case fractional && r.TimeInForce != "day":

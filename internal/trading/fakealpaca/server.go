@@ -1,6 +1,6 @@
 // Package fakealpaca is an HTTP server that speaks the part of Alpaca's trading and data APIs that
 // the bot uses, and enforces Alpaca's rules. It has a clock of its own, which moves only when it
-// is told to. The demo and the tests reach it through the real SDK.
+// is told to. The demo and the tests reach it through the real adapter.
 package fakealpaca
 
 import (
@@ -30,9 +30,11 @@ type Conditions struct {
 	Blocked       bool
 	HardToBorrow  map[string]bool
 	WholeShares   map[string]bool
-	LateRecords   bool // splits show in the prices, but are not on record yet
-	Unadjusted    bool // splits are on record, but do not show in the prices yet
-	PageSize      int  // bars a page, if fewer than were asked for
+	LateRecords   bool          // no corporate action is on record yet
+	Unadjusted    bool          // splits are on record, but do not show in the prices yet
+	PageSize      int           // bars a page, if fewer than were asked for
+	BarDelay      time.Duration // if set, a bar appears only this long after its minute has ended
+	Lies          Lies
 	// Script says what becomes of each new order. Without one, orders fill at once.
 	Script func(symbol string) Script
 }
@@ -45,7 +47,9 @@ type Simulator struct {
 	conditions Conditions
 	now        time.Time
 	sessions   []broker.Session
-	stocks     map[string]*stock
+	stocks     []*stock
+	bySymbol   map[string]*stock                                   // by every symbol that a stock has had
+	told       struct{ equity, cash, buyingPower decimal.Decimal } // the last true readings, for a Stale lie
 	cash       decimal.Decimal
 	orders     []*order
 	byClientID map[string]*order
@@ -57,15 +61,16 @@ type Simulator struct {
 // New returns a simulator whose clock stands at the first session's open.
 func New(sessions []broker.Session, symbols []string, cashUSD float64) *Simulator {
 	s := &Simulator{
-		conditions: Conditions{HardToBorrow: map[string]bool{}, WholeShares: map[string]bool{}},
+		conditions: Conditions{HardToBorrow: map[string]bool{}, WholeShares: map[string]bool{}, Lies: NoLies()},
 		now:        sessions[0].Open,
 		sessions:   sessions,
-		stocks:     map[string]*stock{},
+		bySymbol:   map[string]*stock{},
 		cash:       decimal.NewFromFloat(cashUSD),
 		byClientID: map[string]*order{},
 	}
 	for i, symbol := range symbols {
-		s.stocks[symbol] = &stock{id: uuid(assetIDs, i), symbol: symbol}
+		k := &stock{id: uuid(assetIDs, i), symbol: symbol}
+		s.stocks, s.bySymbol[symbol] = append(s.stocks, k), k
 	}
 	s.mux = s.routes()
 	return s
@@ -117,18 +122,37 @@ func (s *Simulator) AdvanceTo(t time.Time) {
 	s.work()
 }
 
-// Held returns the true position in a stock, which the API may be late to show.
+// Held returns the true position in a stock, which the API may be late to show. Like every method
+// here, it knows a stock by any symbol that it has had.
 func (s *Simulator) Held(symbol string) decimal.Decimal {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.stocks[symbol].held
+	return s.bySymbol[symbol].held
+}
+
+// Truth is the account as it really is, whatever the API says.
+type Truth struct{ Equity, Cash, BuyingPower float64 }
+
+// Truth returns the true state of the account.
+func (s *Simulator) Truth() Truth {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	m := s.margin()
+	return Truth{m.equity.InexactFloat64(), s.cash.InexactFloat64(), m.buyingPower.InexactFloat64()}
+}
+
+// Grant changes a position with no order and no cash, as a split does in a live account.
+func (s *Simulator) Grant(symbol string, qty decimal.Decimal) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.bySymbol[symbol].held = s.bySymbol[symbol].held.Add(qty)
 }
 
 // TradeByHand changes a position with no order, as the account's owner might.
 func (s *Simulator) TradeByHand(symbol string, qty decimal.Decimal) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.settle(s.stocks[symbol], qty)
+	s.settle(s.bySymbol[symbol], qty)
 }
 
 // Deposit adds cash, or takes it out.
@@ -146,7 +170,7 @@ func (s *Simulator) Orders() []broker.Order {
 	for i, o := range s.orders {
 		now := o.latest()
 		orders[i] = broker.Order{
-			ID: o.id, ClientID: o.clientID, Symbol: o.stock.symbol, Qty: o.qty,
+			ID: o.id, ClientID: o.clientID, Symbol: o.symbol, Qty: o.qty,
 			Filled: now.filled, Price: now.averagePrice(), Status: now.status, Final: now.final(),
 		}
 	}

@@ -98,3 +98,32 @@ func TestTheRateLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestLiesLeaveTheTruthAlone(t *testing.T) {
+	// 10 shares were bought at $100.01, and are now worth $110 each.
+	for lie, want := range map[fakealpaca.Lie]string{
+		fakealpaca.Zero:    "0 0 0",
+		fakealpaca.Stale:   "99999.9 10 1000",
+		fakealpaca.Doubled: "200199.8 20 4400",
+		fakealpaca.Huge:    "100099900 10000 1100000000",
+	} {
+		r := rig.New(t, rig.Simple)
+		r.NextSlot()
+		r.Price(100, 100)
+		r.Sim.TradeByHand("A", decimal.NewFromInt(10))
+		read := func() string {
+			account, err := r.Client().Account(t.Context())
+			r.Check(err)
+			positions, err := r.Client().Positions(t.Context())
+			r.Check(err)
+			return fmt.Sprint(account.Equity, positions["A"].Qty, positions["A"].Value)
+		}
+		read()
+		r.Wait(time.Minute)
+		r.Price(110, 100)
+		r.Sim.Change(func(c *fakealpaca.Conditions) { c.Lies.Equity, c.Lies.Qty["A"], c.Lies.Mark["A"] = lie, lie, lie })
+		if got := read(); got != want || r.Sim.Truth().Equity != 100_099.9 || r.Sim.Held("A").IntPart() != 10 {
+			t.Errorf("%s: got %s, want %s; the truth is %+v", lie, got, want, r.Sim.Truth())
+		}
+	}
+}

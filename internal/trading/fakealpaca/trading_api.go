@@ -1,9 +1,6 @@
 package fakealpaca
 
 import (
-	"encoding/json"
-	"fmt"
-	"maps"
 	"net/http"
 	"slices"
 	"time"
@@ -49,24 +46,27 @@ func (s *Simulator) getCalendar(r *http.Request) ([]map[string]string, *refusal)
 }
 
 type accountJSON struct {
-	ID              string          `json:"id"`
-	Status          string          `json:"status"`
-	Cash            decimal.Decimal `json:"cash"`
-	Equity          decimal.Decimal `json:"equity"`
-	Multiplier      decimal.Decimal `json:"multiplier"`
-	BuyingPower     decimal.Decimal `json:"buying_power"`
-	RegTBuyingPower decimal.Decimal `json:"regt_buying_power"`
-	ShortingEnabled bool            `json:"shorting_enabled"`
-	TradingBlocked  bool            `json:"trading_blocked"`
-	AccountBlocked  bool            `json:"account_blocked"`
-	SuspendedByUser bool            `json:"trade_suspended_by_user"`
+	ID              string              `json:"id"`
+	Status          string              `json:"status"`
+	Cash            decimal.NullDecimal `json:"cash"`
+	Equity          decimal.NullDecimal `json:"equity"`
+	Multiplier      decimal.Decimal     `json:"multiplier"`
+	BuyingPower     decimal.NullDecimal `json:"buying_power"`
+	RegTBuyingPower decimal.NullDecimal `json:"regt_buying_power"`
+	ShortingEnabled bool                `json:"shorting_enabled"`
+	TradingBlocked  bool                `json:"trading_blocked"`
+	AccountBlocked  bool                `json:"account_blocked"`
+	SuspendedByUser bool                `json:"trade_suspended_by_user"`
 }
 
 func (s *Simulator) getAccount(*http.Request) (accountJSON, *refusal) {
-	m := s.margin()
+	m, lies := s.margin(), s.conditions.Lies
+	buyingPower := lies.BuyingPower.tell(m.buyingPower.Round(2), &s.told.buyingPower)
 	return accountJSON{
-		ID: uuid(accountIDs, s.conditions.AccountNumber), Status: "ACTIVE", Cash: s.cash.Round(2), Equity: m.equity.Round(2),
-		Multiplier: m.multiplier, BuyingPower: m.buyingPower.Round(2), RegTBuyingPower: m.buyingPower.Round(2),
+		ID: uuid(accountIDs, s.conditions.AccountNumber), Status: "ACTIVE", Multiplier: m.multiplier,
+		Cash:        lies.Cash.tell(s.cash.Round(2), &s.told.cash),
+		Equity:      lies.Equity.tell(m.equity.Add(s.markError()).Round(2), &s.told.equity),
+		BuyingPower: buyingPower, RegTBuyingPower: buyingPower,
 		ShortingEnabled: !s.conditions.NoShorting && !m.equity.LessThan(marginFloor), TradingBlocked: s.conditions.Blocked,
 	}, nil
 }
@@ -90,10 +90,12 @@ type assetJSON struct {
 }
 
 func (s *Simulator) getAsset(r *http.Request) (assetJSON, *refusal) {
-	k := s.stocks[r.PathValue("symbol")]
-	if k == nil {
-		return assetJSON{}, notFound("asset not found for " + r.PathValue("symbol"))
+	name := r.PathValue("symbol")
+	i := slices.IndexFunc(s.stocks, func(k *stock) bool { return k.symbol == name || k.id == name })
+	if i < 0 {
+		return assetJSON{}, notFound("asset not found for " + name)
 	}
+	k := s.stocks[i]
 	asset := assetJSON{
 		ID: k.id, Class: "us_equity", Exchange: "NYSE", Symbol: k.symbol, Name: "Simulated " + k.symbol, Status: "active",
 		Tradable: true, Marginable: true, Shortable: true, Fractionable: !s.conditions.WholeShares[k.symbol], BorrowStatus: "easy_to_borrow",
@@ -101,22 +103,25 @@ func (s *Simulator) getAsset(r *http.Request) (assetJSON, *refusal) {
 	if s.conditions.HardToBorrow[k.symbol] {
 		asset.BorrowStatus = "hard_to_borrow"
 	}
+	if !k.delisted.IsZero() {
+		asset.Status, asset.Tradable, asset.Shortable = "inactive", false, false
+	}
 	return asset, nil
 }
 
 type positionJSON struct {
-	AssetID      string          `json:"asset_id"`
-	AssetClass   string          `json:"asset_class"`
-	Marginable   bool            `json:"asset_marginable"`
-	Exchange     string          `json:"exchange"`
-	Symbol       string          `json:"symbol"`
-	Side         string          `json:"side"`
-	Qty          decimal.Decimal `json:"qty"`
-	QtyAvailable decimal.Decimal `json:"qty_available"`
-	EntryPrice   decimal.Decimal `json:"avg_entry_price"`
-	CostBasis    decimal.Decimal `json:"cost_basis"`
-	Price        decimal.Decimal `json:"current_price"`
-	MarketValue  decimal.Decimal `json:"market_value"`
+	AssetID      string              `json:"asset_id"`
+	AssetClass   string              `json:"asset_class"`
+	Marginable   bool                `json:"asset_marginable"`
+	Exchange     string              `json:"exchange"`
+	Symbol       string              `json:"symbol"`
+	Side         string              `json:"side"`
+	Qty          decimal.NullDecimal `json:"qty"`
+	QtyAvailable decimal.NullDecimal `json:"qty_available"`
+	EntryPrice   decimal.Decimal     `json:"avg_entry_price"`
+	CostBasis    decimal.Decimal     `json:"cost_basis"`
+	Price        decimal.NullDecimal `json:"current_price"`
+	MarketValue  decimal.NullDecimal `json:"market_value"`
 	// Alpaca always sends the rest. The bot does not read them, so they stay zero.
 	LastDayPrice    decimal.Decimal `json:"lastday_price"`
 	ChangeToday     decimal.Decimal `json:"change_today"`
@@ -128,100 +133,27 @@ type positionJSON struct {
 
 func (s *Simulator) getPositions(*http.Request) ([]positionJSON, *refusal) {
 	positions := []positionJSON{}
-	for _, symbol := range slices.Sorted(maps.Keys(s.stocks)) {
-		k := s.stocks[symbol]
+	for _, k := range s.stocks {
 		qty, reserved := s.shown(k)
+		lie := s.conditions.Lies.Qty[k.symbol]
+		told := lie.tell(qty, &k.toldQty)
+		if told.Valid {
+			qty = told.Decimal
+		}
 		if qty.IsZero() {
 			continue
 		}
-		price := s.price(k)
+		mark, available := s.mark(k), decimal.Max(qty.Abs().Sub(reserved), decimal.Zero)
 		p := positionJSON{
-			AssetID: k.id, AssetClass: "us_equity", Marginable: true, Exchange: "NYSE", Symbol: symbol, Side: "long",
-			Qty: qty, QtyAvailable: decimal.Max(qty.Abs().Sub(reserved), decimal.Zero),
-			EntryPrice: k.entry, CostBasis: qty.Mul(k.entry), Price: price, MarketValue: qty.Mul(price),
+			AssetID: k.id, AssetClass: "us_equity", Marginable: true, Exchange: "NYSE", Symbol: k.symbol, Side: "long",
+			Qty: told, EntryPrice: k.entry, CostBasis: qty.Mul(k.entry),
+			Price: mark, MarketValue: decimal.NullDecimal{Decimal: qty.Mul(mark.Decimal), Valid: mark.Valid},
 		}
 		if qty.IsNegative() {
-			p.Side, p.QtyAvailable = "short", p.QtyAvailable.Neg()
+			p.Side, available = "short", available.Neg()
 		}
+		p.QtyAvailable = decimal.NewNullDecimal(available)
 		positions = append(positions, p)
 	}
 	return positions, nil
-}
-
-type orderJSON struct {
-	ID          string           `json:"id"`
-	ClientID    string           `json:"client_order_id"`
-	SubmittedAt time.Time        `json:"submitted_at"`
-	Symbol      string           `json:"symbol"`
-	Side        string           `json:"side"`
-	Type        string           `json:"type"`
-	TimeInForce string           `json:"time_in_force"`
-	Status      string           `json:"status"`
-	Notional    *decimal.Decimal `json:"notional"`
-	Qty         decimal.Decimal  `json:"qty"`
-	FilledQty   decimal.Decimal  `json:"filled_qty"`
-	FilledPrice *decimal.Decimal `json:"filled_avg_price"`
-}
-
-func (o *order) json(state orderState) orderJSON {
-	j := orderJSON{
-		ID: o.id, ClientID: o.clientID, SubmittedAt: o.history[0].at.UTC(), Symbol: o.stock.symbol, Side: "buy", Type: "market",
-		TimeInForce: "day", Status: state.status, Qty: o.qty.Abs(), FilledQty: state.filled.Abs(),
-	}
-	if o.qty.IsNegative() {
-		j.Side = "sell"
-	}
-	if !state.filled.IsZero() {
-		j.FilledPrice = new(state.averagePrice())
-	}
-	return j
-}
-
-func (s *Simulator) postOrder(r *http.Request) (orderJSON, *refusal) {
-	var request orderRequest
-	if err := json.NewDecoder(r.Body).Decode(&request); err != nil {
-		return orderJSON{}, invalid("request body format is invalid")
-	}
-	refused := s.checkForm(request)
-	if refused == nil {
-		refused = s.checkMeans(s.stocks[request.Symbol], request.signedQty())
-	}
-	script := FillAfter(0)
-	if refused == nil && s.conditions.Script != nil {
-		if script = s.conditions.Script(request.Symbol); script.Refusal != "" {
-			refused = forbidden(script.Refusal)
-		}
-	}
-	if refused != nil {
-		s.refusals = append(s.refusals, refused.Message)
-		return orderJSON{}, refused
-	}
-	o := s.accept(request.ClientID, s.stocks[request.Symbol], request.signedQty(), script)
-	return o.json(o.latest()), nil
-}
-
-func (s *Simulator) getOrder(r *http.Request) (orderJSON, *refusal) {
-	o := s.byClientID[r.FormValue("client_order_id")]
-	if o == nil {
-		return orderJSON{}, notFound("order not found for " + r.FormValue("client_order_id"))
-	}
-	return o.json(o.asOf(s.now.Add(-o.script.StatusLag))), nil
-}
-
-func (s *Simulator) deleteOrder(w http.ResponseWriter, r *http.Request) {
-	i := slices.IndexFunc(s.orders, func(o *order) bool { return o.id == r.PathValue("id") })
-	if i < 0 {
-		write(w, http.StatusNotFound, notFound("order not found for "+r.PathValue("id")))
-		return
-	}
-	switch o := s.orders[i]; {
-	case o.latest().final():
-		write(w, http.StatusUnprocessableEntity, invalid(fmt.Sprintf("order is already in %q state", o.latest().status)))
-		return
-	case o.script.StuckCancel:
-		o.become("pending_cancel", s.now)
-	default:
-		o.become("canceled", s.now)
-	}
-	w.WriteHeader(http.StatusNoContent)
 }
