@@ -1,4 +1,4 @@
-// Package rig sets a real bot, SDK and journal against the simulator, for tests. Requests stay
+// Package rig sets a real bot, adapter and journal against the simulator, for tests. Requests stay
 // inside the process, and pass a hook where a test can break them.
 package rig
 
@@ -7,8 +7,8 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
-	"net/http/httptest"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -22,6 +22,7 @@ import (
 	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 	"github.com/ccsls/ccsls/internal/trading/live"
+	"github.com/ccsls/ccsls/internal/trading/notify"
 )
 
 // Simple is a config whose targets are easy to work out by hand. Starting from $100, one return of
@@ -46,8 +47,10 @@ type Rig struct {
 	Disk func(commit func() error) error
 
 	Log      bytes.Buffer
-	Messages []string // sent to the webhook
-	Posts    []Post   // every order that reached Serve
+	Messages []string      // the texts sent to the webhook
+	Kinds    []notify.Kind // of each of Messages
+	Posts    []Post        // every order that reached Serve
+	stocks   []string      // as the first config named them
 	day      int
 }
 
@@ -75,14 +78,16 @@ func New(t testing.TB, configText string) *Rig {
 	return On(t, configText, fakealpaca.Weekdays(time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC), 60), 100_000)
 }
 
-// On is New for any calendar and account.
+// On is New for any calendar and account. The market has the config's stocks, and one named OTHER.
 func On(t testing.TB, configText string, sessions []broker.Session, cashUSD float64) *Rig {
 	t.Helper()
-	r := &Rig{T: t, Sessions: sessions, Sim: fakealpaca.New(sessions, []string{"A", "B", "OTHER"}, cashUSD), day: -1}
-	r.Timer = r.Sim
+	r := &Rig{T: t, Sessions: sessions, day: -1}
 	var err error
 	r.Config, err = config.Parse(filepath.Join(t.TempDir(), "config.yaml"), configText)
 	r.Check(err)
+	r.stocks = slices.Clone(r.Config.Stocks)
+	r.Sim = fakealpaca.New(sessions, append(slices.Clone(r.stocks), "OTHER"), cashUSD)
+	r.Timer = r.Sim
 	t.Cleanup(r.Stop)
 	return r
 }
@@ -100,9 +105,8 @@ func (r *Rig) Serve(request *http.Request) *http.Response {
 	if request.Method == http.MethodPost {
 		r.Posts = append(r.Posts, ReadPost(request))
 	}
-	recorder := httptest.NewRecorder()
-	r.Sim.ServeHTTP(recorder, request)
-	return recorder.Result()
+	response, _ := r.Sim.RoundTrip(request) // it never fails
+	return response
 }
 
 // RoundTrip implements http.RoundTripper.
@@ -139,7 +143,9 @@ func (r *Rig) Client() *alpaca.Client {
 func (r *Rig) Setup() live.Setup {
 	return live.Setup{
 		Config: r.Config, Broker: r.Client(), Timer: r.Timer, Log: zerolog.New(&r.Log).Level(zerolog.InfoLevel), Adopt: r.Adopt, Tag: "test",
-		Notify: func(message string) { r.Messages = append(r.Messages, message) },
+		Notify: func(message notify.Message) {
+			r.Messages, r.Kinds = append(r.Messages, message.Text), append(r.Kinds, message.Kind)
+		},
 		Journal: journal.Options{Scratch: true, AroundCommit: func(commit func() error) error {
 			if r.Disk != nil {
 				return r.Disk(commit)
@@ -185,9 +191,9 @@ func (r *Rig) Operate(act func(*live.Bot) (live.Action, error)) (live.Action, er
 	return act(bot)
 }
 
-// Resume runs `bot resume`.
-func (r *Rig) Resume() error {
-	_, err := r.Operate(func(b *live.Bot) (live.Action, error) { return b.Resume(r.T.Context()) })
+// Resume runs `bot resume`, with --retire for each symbol.
+func (r *Rig) Resume(retire ...string) error {
+	_, err := r.Operate(func(b *live.Bot) (live.Action, error) { return b.Resume(r.T.Context(), retire...) })
 	return err
 }
 
@@ -200,11 +206,31 @@ func (r *Rig) Flatten() error {
 // Wait lets time pass.
 func (r *Rig) Wait(d time.Duration) { r.Sim.AdvanceTo(r.Sim.Now().Add(d)) }
 
-// Price sets both prices for the minute that has just ended.
-func (r *Rig) Price(a, b float64) {
-	minute := r.Sim.Now().Truncate(time.Minute).Add(-time.Minute)
-	r.Sim.AddBar("A", minute, a)
-	r.Sim.AddBar("B", minute, b)
+// Silent is the price of a stock that has no bar.
+const Silent = fakealpaca.NoBar
+
+// Price sets the stocks' prices, in the config's order, for the minute that has just ended.
+func (r *Rig) Price(prices ...float64) { r.Steady(1, prices...) }
+
+// Steady is Price for each of the last minutes, so that the newest bar has neighbours to bear it out.
+func (r *Rig) Steady(minutes int, prices ...float64) {
+	for ago := minutes; ago > 0; ago-- {
+		start := r.Sim.Now().Truncate(time.Minute).Add(-time.Duration(ago) * time.Minute)
+		for stock, price := range prices {
+			if price != Silent {
+				r.Sim.AddBar(r.stocks[stock], start, price)
+			}
+		}
+	}
+}
+
+// Lie changes what the broker lies about. With nil, it tells the truth again.
+func (r *Rig) Lie(edit func(*fakealpaca.Lies)) {
+	r.Sim.Change(func(c *fakealpaca.Conditions) {
+		if c.Lies = fakealpaca.NoLies(); edit != nil {
+			edit(&c.Lies)
+		}
+	})
 }
 
 // NextSlot moves to ten minutes before the next close.
@@ -214,10 +240,10 @@ func (r *Rig) NextSlot() {
 }
 
 // Day is NextSlot, Price and Tick.
-func (r *Rig) Day(a, b float64) live.Outcome {
+func (r *Rig) Day(prices ...float64) live.Outcome {
 	r.T.Helper()
 	r.NextSlot()
-	r.Price(a, b)
+	r.Price(prices...)
 	return r.Tick()
 }
 
