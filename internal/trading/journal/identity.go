@@ -1,83 +1,76 @@
 package journal
 
 import (
+	"errors"
 	"fmt"
+	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/risk"
-	"github.com/ccsls/ccsls/strategy"
 )
 
-// Identity is what a journal belongs to: an account, a pair, and all that decides the books.
+// Identity is what a journal belongs to: an account, its pairs, and all that decides the books.
 type Identity struct {
 	Account string `json:"account"`
 	// Tag keeps this journal's client ids apart from those of earlier ones on the same account.
-	Tag         string         `json:"tag"`
-	Symbols     [2]string      `json:"symbols"`
-	MaxLeverage float64        `json:"max_leverage"`
-	TradeBps    float64        `json:"trade_bps"`
-	BorrowRate  float64        `json:"borrow_rate"`
-	MarginRate  float64        `json:"margin_rate"`
-	Books       []bookIdentity `json:"books"`
-}
-
-type bookIdentity struct {
-	Name    string     `json:"name"`
-	Capital float64    `json:"capital"`
-	I0      [2]float64 `json:"i0"`
-	K       [2]float64 `json:"k"`
-	Gamma   float64    `json:"gamma"`
-	Horizon int        `json:"horizon"`
-	Trade   bool       `json:"trade"`
+	Tag         string        `json:"tag"`
+	Stocks      []string      `json:"symbols"` // the tickers that the journal began with
+	Pairs       [][2]int      `json:"pairs"`
+	MaxLeverage float64       `json:"max_leverage"`
+	TradeBps    float64       `json:"trade_bps"`
+	BorrowRate  float64       `json:"borrow_rate"`
+	MarginRate  float64       `json:"margin_rate"`
+	Books       []config.Book `json:"books"`
 }
 
 // NewIdentity returns the identity of a config on an account.
 func NewIdentity(c *config.Config, account, tag string) Identity {
-	id := Identity{account, tag, c.Symbols, c.Risk.MaxLeverage, c.Rates.TradeBps, c.Rates.Borrow, c.Rates.Margin, nil}
-	for _, b := range c.Books {
-		id.Books = append(id.Books, bookIdentity{b.Name, b.Capital, b.I0, b.K, b.Gamma, b.Horizon, b.Trade})
+	return Identity{
+		Account: account, Tag: tag, Stocks: slices.Clone(c.Stocks), Pairs: slices.Clone(c.Pairs), Books: slices.Clone(c.Books),
+		MaxLeverage: c.Risk.MaxLeverage, TradeBps: c.Rates.TradeBps, BorrowRate: c.Rates.Borrow, MarginRate: c.Rates.Margin,
 	}
-	return id
 }
 
-// Config returns a copy of c with the journal's own pair, books, cap and costs.
+// Config returns a copy of c with the journal's own stocks, pairs, books, cap and costs.
 func (id Identity) Config(c config.Config) *config.Config {
-	c.Symbols, c.Risk.MaxLeverage, c.Books = id.Symbols, id.MaxLeverage, nil
+	c.Stocks, c.Pairs, c.Books = slices.Clone(id.Stocks), slices.Clone(id.Pairs), slices.Clone(id.Books)
+	c.Risk.MaxLeverage = id.MaxLeverage
 	c.Rates = risk.Rates{TradeBps: id.TradeBps, Borrow: id.BorrowRate, Margin: id.MarginRate}
-	for _, b := range id.Books {
-		design := strategy.Design{I0: b.I0, K: b.K, Gamma: b.Gamma}
-		c.Books = append(c.Books, config.Book{Name: b.Name, Capital: b.Capital, Horizon: b.Horizon, Trade: b.Trade}.WithDesign(design))
-	}
 	return &c
+}
+
+func (id Identity) check() error {
+	if len(id.Books) == 0 || len(id.Pairs) == 0 {
+		return errors.New("it names no books or no pairs")
+	}
+	for _, pair := range id.Pairs {
+		if min(pair[0], pair[1]) < 0 || max(pair[0], pair[1]) >= len(id.Stocks) {
+			return errors.New("it has a pair of stocks that it does not name")
+		}
+	}
+	return nil
 }
 
 const startAfresh = "To start afresh, set `state` in the config to a new file name; the old journal stays as it is"
 
-// CheckConfig refuses a config whose pair or books are not the journal's, and names what differs.
+// CheckConfig refuses a config whose pairs or books are not the journal's, and names what differs.
+// A stock that was renamed may go by its first ticker or its present one.
 func (j *Journal) CheckConfig(c *config.Config) error {
-	was, now := j.Identity, NewIdentity(c, "", "")
-	var differences []string
-	note(&differences, "symbols", was.Symbols, now.Symbols)
-	note(&differences, "risk.max_leverage", was.MaxLeverage, now.MaxLeverage)
-	note(&differences, "costs.trade_bps", was.TradeBps, now.TradeBps)
-	note(&differences, "costs.borrow_rate", was.BorrowRate, now.BorrowRate)
-	note(&differences, "costs.margin_rate", was.MarginRate, now.MarginRate)
-	if slices.Equal(was.names(), now.names()) {
-		for i, a := range was.Books {
-			b, of := now.Books[i], fmt.Sprintf(" of book %q", a.Name)
-			note(&differences, "capital"+of, a.Capital, b.Capital)
-			note(&differences, "i0"+of, a.I0, b.I0)
-			note(&differences, "k"+of, a.K, b.K)
-			note(&differences, "gamma"+of, a.Gamma, b.Gamma)
-			note(&differences, "horizon"+of, a.Horizon, b.Horizon)
-			note(&differences, "trade"+of, a.Trade, b.Trade)
-		}
-	} else {
-		note(&differences, "books", fmt.Sprintf("%q", was.names()), fmt.Sprintf("%q", now.names()))
+	snapshot, err := j.Snapshot()
+	if err != nil {
+		return err
 	}
+	was, now := j.Identity, NewIdentity(c, "", "")
+	for i, symbol := range snapshot.State.Symbols() {
+		if i < len(now.Stocks) && now.Stocks[i] == symbol {
+			now.Stocks[i] = was.Stocks[i]
+		}
+	}
+	differences := was.differences(now)
 	if len(differences) == 0 {
 		return nil
 	}
@@ -94,16 +87,45 @@ func (j *Journal) CheckAccount(account string) error {
 		j.path, j.Identity.Account, account, startAfresh))
 }
 
-func (id Identity) names() []string {
-	names := make([]string, len(id.Books))
+func (id Identity) differences(now Identity) (found []string) {
+	differs := func(key string, was, now any) bool {
+		if reflect.DeepEqual(was, now) {
+			return false
+		}
+		found = append(found, fmt.Sprintf("%s was %v and is now %v", key, was, now))
+		return true
+	}
+	if !differs("symbols", id.Stocks, now.Stocks) {
+		differs("pairs", id.pairNames(), now.pairNames())
+	}
+	differs("risk.max_leverage", id.MaxLeverage, now.MaxLeverage)
+	differs("costs.trade_bps", id.TradeBps, now.TradeBps)
+	differs("costs.borrow_rate", id.BorrowRate, now.BorrowRate)
+	differs("costs.margin_rate", id.MarginRate, now.MarginRate)
+	if differs("books", id.bookNames(), now.bookNames()) {
+		return found
+	}
+	// Going through the fields means that a new parameter of a book cannot be forgotten here.
 	for i, book := range id.Books {
-		names[i] = book.Name
+		for field, was := range reflect.ValueOf(book).Fields() {
+			key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+			is := reflect.ValueOf(now.Books[i]).FieldByIndex(field.Index)
+			differs(fmt.Sprintf("%s of book %q", key, book.Name), was.Interface(), is.Interface())
+		}
+	}
+	return found
+}
+
+func (id Identity) pairNames() (names []string) {
+	for _, pair := range id.Pairs {
+		names = append(names, id.Stocks[pair[0]]+"/"+id.Stocks[pair[1]])
 	}
 	return names
 }
 
-func note[T comparable](differences *[]string, key string, was, now T) {
-	if was != now {
-		*differences = append(*differences, fmt.Sprintf("%s was %v and is now %v", key, was, now))
+func (id Identity) bookNames() (names []string) {
+	for _, book := range id.Books {
+		names = append(names, strconv.Quote(book.Name))
 	}
+	return names
 }

@@ -8,10 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
@@ -21,17 +21,27 @@ import (
 
 const (
 	applicationID = 0x4343534c // "CCSL"
-	formatVersion = 1
+	formatVersion = 2
 
 	// A larger journal is not scanned whole on opening, so that a restart stays quick.
 	maxScanBytes = 4 << 20
 )
 
-//go:embed schema.sql
-var schema string
+var (
+	//go:embed schema.sql
+	schema string
+	//go:embed schema2.sql
+	schema2 string
+)
 
-// ErrAbsent means that no bot has run on this config yet.
-var ErrAbsent = errors.New("there is no journal yet")
+var (
+	// ErrAbsent means that no bot has run on this config yet.
+	ErrAbsent = errors.New("there is no journal yet")
+	// ErrGone means that the file was deleted, moved or replaced after it was opened.
+	ErrGone = errors.New("the journal is gone")
+
+	errNewer = errors.New("its format is from a newer version of the bot")
+)
 
 // Options say how to open a journal.
 type Options struct {
@@ -42,13 +52,17 @@ type Options struct {
 	AroundCommit func(commit func() error) error
 }
 
-// Journal is an open journal.
+// Journal is an open journal. It is safe for concurrent use.
 type Journal struct {
 	Identity Identity
 
-	path    string
-	db      *sql.DB
+	path    string      // as the user gave it
+	file    string      // path, with links followed
+	opened  fs.FileInfo // of the file, when it was opened
 	options Options
+
+	mu      sync.Mutex
+	session *session
 }
 
 // Create makes a new journal, whole or not at all. It never replaces a file.
@@ -61,16 +75,16 @@ func Create(path string, id Identity, state State, options Options) (*Journal, e
 		_ = os.Remove(file) // left by a crash, if there at all
 	}
 	defer os.Remove(draft)
-	db, err := connect(draft, "rwc", Options{Scratch: options.Scratch})
+	s, err := connect(draft, "rwc", Options{Scratch: options.Scratch})
 	if err == nil {
-		_, err = db.Exec(fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d; %s COMMIT", applicationID, formatVersion, schema))
-		if err == nil {
-			err = errors.Join(putDocument(db, "identity", id), putDocument(db, "state", state), putDocument(db, "pulse", Pulse{}))
-		}
-		if err == nil {
-			_, err = db.Exec("PRAGMA journal_mode = WAL") // readers then never hold up a tick
-		}
-		err = errors.Join(err, db.Close())
+		err = s.transact(writing, func() {
+			s.exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d;", applicationID, formatVersion) + schema + schema2)
+			putDocument(s, "identity", id)
+			putDocument(s, "state", state)
+			putDocument(s, "pulse", Pulse{})
+		})
+		s.exec("PRAGMA journal_mode = WAL") // readers then never hold up a tick
+		err = errors.Join(err, s.takeError(), s.close())
 	}
 	if err == nil {
 		err = os.Rename(draft, resolve(path))
@@ -116,43 +130,51 @@ func Open(path string, options Options) (*Journal, error) {
 	if hasLog(path) {
 		mode = "ro"
 	}
-	j := &Journal{path: path, options: options}
-	if j.db, err = connect(path, mode, Options{ReadOnly: true}); err != nil {
-		return nil, err
+	j := &Journal{path: path, file: resolve(path), opened: info, options: options}
+	if j.session, err = connect(path, mode, Options{ReadOnly: true}); err != nil {
+		return nil, j.unreadable(err)
 	}
 	if err := j.verify(info.Size() <= maxScanBytes); err != nil {
-		return nil, errors.Join(err, j.db.Close())
+		return nil, errors.Join(err, j.Close())
 	}
 	if options.ReadOnly {
 		return j, nil
 	}
-	if err := j.db.Close(); err != nil {
+	if err := j.Close(); err != nil {
 		return nil, err
 	}
-	j.db, err = connect(path, "rw", options)
-	return j, err
+	if j.session, err = connect(path, "rw", options); err != nil {
+		return nil, j.unreadable(err)
+	}
+	return j, nil
 }
 
-func connect(path, mode string, options Options) (*sql.DB, error) {
-	query := url.Values{"mode": {mode}, "_pragma": {"busy_timeout(5000)"}}
+// checkInPlace finds a journal that was deleted under the bot. SQLite would go on writing to it,
+// and orders would be sent with no record that anyone could read.
+func (j *Journal) checkInPlace() error {
+	info, err := os.Stat(j.file)
 	switch {
-	case options.ReadOnly:
-		query.Add("_pragma", "query_only(1)")
-	case options.Scratch:
-		query.Add("_pragma", "synchronous(OFF)")
-	default:
-		query.Add("_pragma", "synchronous(FULL)")
+	case err == nil && os.SameFile(j.opened, info):
+		return nil
+	case err == nil || errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%w: %s was deleted, moved or replaced while in use, so no order is sent. "+
+			"Stop the bot, then put the journal or a backup there, or start a new one with `bot run --adopt`", ErrGone, j.path)
 	}
-	if !options.ReadOnly {
-		query.Set("_txlock", "immediate")
+	return fmt.Errorf("looking for the journal: %w", err)
+}
+
+func (j *Journal) transact(begin string, work func(*session)) error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.session.transact(begin, func() { work(j.session) })
+}
+
+// read runs work on the journal as it stands at one moment.
+func (j *Journal) read(work func(*session)) error {
+	if err := j.transact(reading, work); err != nil {
+		return j.unreadable(err)
 	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(resolve(path)), "/"), RawQuery: query.Encode()}
-	db, err := sql.Open("sqlite", uri.String())
-	if err != nil {
-		return nil, fmt.Errorf("opening the journal %s: %w", path, err)
-	}
-	db.SetMaxOpenConns(1)
-	return db, nil
+	return nil
 }
 
 // resolve gives every name of a file the same path, so that they share its locks.
@@ -167,42 +189,36 @@ func resolve(path string) string {
 }
 
 func (j *Journal) verify(scan bool) error {
-	var application, version int
-	if err := j.db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&application, &version); err != nil {
-		return j.unreadable(err)
-	}
-	switch {
-	case application != applicationID || version < 1:
-		return j.Damaged(errors.New("it is not a journal of this bot"))
-	case version > formatVersion:
-		return input.Bad(fmt.Errorf("the journal %s has format %d, from a newer version of the bot than this one, which reads format %d: upgrade the bot. The file was left untouched",
-			j.path, version, formatVersion))
-	}
-	if scan {
-		if err := j.Scan(); err != nil {
-			return err
+	err := j.read(func(s *session) {
+		var application int
+		s.one("PRAGMA application_id", row{&application})
+		if application != applicationID || s.format < 1 {
+			s.fail(errors.New("it is not a journal of this bot"))
 		}
+		if scan {
+			scanFile(s)
+		}
+		getDocument(s, "identity", &j.Identity)
+		if s.format == 1 {
+			j.Identity.Pairs = [][2]int{{0, 1}}
+		}
+		s.fail(j.Identity.check())
+	})
+	if err == nil {
+		_, err = j.Snapshot()
 	}
-	if err := getDocument(j.db, "identity", &j.Identity); err != nil {
-		return j.unreadable(err)
-	}
-	if len(j.Identity.Books) == 0 {
-		return j.Damaged(errors.New("it names no books"))
-	}
-	_, err := j.Snapshot()
 	return err
 }
 
 // Scan checks the structure of the whole file.
-func (j *Journal) Scan() error {
+func (j *Journal) Scan() error { return j.read(scanFile) }
+
+func scanFile(s *session) {
 	var verdict string
-	if err := j.db.QueryRow("PRAGMA integrity_check(1)").Scan(&verdict); err != nil {
-		return j.unreadable(err)
-	}
+	s.one("PRAGMA integrity_check(1)", row{&verdict})
 	if verdict != "ok" {
-		return j.Damaged(errors.New(strings.Join(strings.Fields(verdict), " ")))
+		s.fail(errors.New(strings.Join(strings.Fields(verdict), " ")))
 	}
-	return nil
 }
 
 // Damaged words the refusal of a journal whose contents cannot be right.
@@ -213,6 +229,13 @@ func (j *Journal) Damaged(cause error) error {
 
 // unreadable tells damage from a fault of the machine, which may pass.
 func (j *Journal) unreadable(err error) error {
+	if errors.Is(err, errNewer) {
+		return input.Bad(fmt.Errorf("the journal %s is from a newer version of the bot than this one, which reads formats up to %d: upgrade the bot. The file was left untouched",
+			j.path, formatVersion))
+	}
+	if errors.Is(err, sql.ErrConnDone) {
+		return fmt.Errorf("reading the journal %s: %w", j.path, err)
+	}
 	if cause, ok := errors.AsType[*sqlite.Error](err); ok {
 		const primaryCode = 0xff
 		if code := cause.Code() & primaryCode; code != sqlite3.SQLITE_CORRUPT && code != sqlite3.SQLITE_NOTADB && code != sqlite3.SQLITE_ERROR {
@@ -223,4 +246,8 @@ func (j *Journal) unreadable(err error) error {
 }
 
 // Close closes the journal.
-func (j *Journal) Close() error { return j.db.Close() }
+func (j *Journal) Close() error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.session.close()
+}

@@ -2,132 +2,188 @@ package journal_test
 
 import (
 	"bytes"
-	"compress/gzip"
-	"database/sql"
-	"fmt"
-	"io"
+	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/testkit/rig"
 	"github.com/ccsls/ccsls/internal/trading/journal"
-	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
-// format1 returns a rig whose journal is the fixture, which must never be regenerated. It is the
-// life of rig.Simple with A at 100, 125 and 100 and B at 100, 80 and 80: the orders of the second
-// day filled, the third day's sale of A was cut to a half and left open, and the bot was halted.
-func format1(t *testing.T) *rig.Rig {
-	r := rig.New(t, rig.Simple)
-	packed, err := os.ReadFile(filepath.Join("testdata", "format1.db.gz"))
-	r.Check(err)
-	reader, err := gzip.NewReader(bytes.NewReader(packed))
-	r.Check(err)
-	file, err := io.ReadAll(reader)
-	r.Check(err)
-	r.Check(os.WriteFile(r.Config.State, file, 0o600))
-	return r
-}
-
-func TestFormat1OpensWhole(t *testing.T) {
-	r := format1(t)
-	result, err := ledger.RunAudit(t.Context(), r.Config)
-	r.Check(err)
-	r.Check(result.Err())
-	s := r.Snapshot()
-	open := s.Orders[0]
-	// By hand: 20 shares of A lost $25 each, and the targets are 5 A and −25 B.
-	got := fmt.Sprintf("%d %.2f %s %s | %v | %s %s %s | %s", s.Last.Number, s.Last.Books[0].State.Value, s.Last.Stocks[0].Shares.Round(4), s.Last.Stocks[1].Shares,
-		s.State.Held, open.ClientID, open.Status, open.Filled, s.Halt.Kind)
-	if want := "2 9500.00 5 -25 | [13 -25] | ccsls-test-20260304T2050-A-1 partially_filled -7 | manual"; got != want {
-		t.Errorf("got  %s\nwant %s", got, want)
-	}
-	if outcome, _ := r.TryTick(); r.Bot == nil || outcome.Halted == nil {
-		t.Errorf("a bot did not carry on from it: %+v", outcome)
-	}
-}
-
-func execute(r *rig.Rig, statement string) {
-	db, err := sql.Open("sqlite", r.Config.State)
-	r.Check(err)
-	_, err = db.Exec(statement)
-	r.Check(err)
-	r.Check(db.Close())
-}
+const threeStocks = `pairs: [[A, B], [A, C]]
+risk: {max_leverage: 2}
+costs: {trade_bps: 1, borrow_rate: 0.01, margin_rate: 0.05}
+books:
+  - {name: plain, capital: 9000, i0: 0.5, k: 1, gamma: 0}
+  - {name: late, capital: 10000, i0: [0.6, 0.7], k: [2, 3], gamma: 0.9, delay: 2, memory: 3, horizon: 11, trade: false}
+`
 
 func TestANewerOrDamagedJournalIsRefusedAndLeftUntouched(t *testing.T) {
-	edit := func(change func([]byte) []byte) func(*rig.Rig) {
-		return func(r *rig.Rig) {
-			file, err := os.ReadFile(r.Config.State)
-			r.Check(err)
-			r.Check(os.WriteFile(r.Config.State, change(file), 0o600))
-		}
-	}
-	statement := func(s string) func(*rig.Rig) { return func(r *rig.Rig) { execute(r, s) } }
 	for name, c := range map[string]struct {
-		spoil func(*rig.Rig)
-		want  string
+		statement string
+		edit      func([]byte) []byte
+		want      string
 	}{
-		"newer":            {statement("PRAGMA user_version = 2"), "newer version"},
-		"another program":  {statement("PRAGMA application_id = 0"), "not a journal"},
-		"edited":           {statement("UPDATE stages SET shares1 = '500' WHERE number = 2"), "share target of A is stored as 500"},
-		"a stage deleted":  {statement("DELETE FROM stages WHERE number = 1"), "stage 1 is missing"},
-		"a table dropped":  {statement("DROP TABLE halts"), "damaged"},
-		"state unreadable": {statement("UPDATE documents SET body = '{' WHERE name = 'state'"), "damaged"},
-		"empty":            {edit(func([]byte) []byte { return nil }), "damaged"},
-		"text":             {edit(func([]byte) []byte { return []byte(strings.Repeat("notes\n", 999)) }), "damaged"},
-		"cut short":        {edit(func(b []byte) []byte { return b[:len(b)/2] }), "damaged"},
-		"a page zeroed":    {edit(func(b []byte) []byte { clear(b[len(b)-8192 : len(b)-4096]); return b }), "damaged"},
+		"newer":            {statement: "PRAGMA user_version = 3", want: "newer version"},
+		"another program":  {statement: "PRAGMA application_id = 0", want: "not a journal"},
+		"a table dropped":  {statement: "DROP TABLE halts", want: "damaged"},
+		"state unreadable": {statement: "UPDATE documents SET body = '{' WHERE name = 'state'", want: "its state"},
+		"state empty":      {statement: "UPDATE documents SET body = '{}' WHERE name = 'state'", want: "its state"},
+		"no such pair":     {statement: "UPDATE documents SET body = json_set(body, '$.pairs[0][1]', 2) WHERE name = 'identity'", want: "a pair"},
+		"no such stock":    {statement: "UPDATE orders SET stock = 2", want: "not one of its stocks"},
+		"books cut short":  {statement: "UPDATE stages SET books = substr(books, 2)", want: "damaged"},
+		"stocks too long":  {statement: "UPDATE stages SET stocks = CAST(stocks || 'x' AS BLOB)", want: "does not fit"},
+		"empty":            {edit: func([]byte) []byte { return nil }, want: "damaged"},
+		"text":             {edit: func([]byte) []byte { return []byte(strings.Repeat("notes\n", 999)) }, want: "damaged"},
+		"cut short":        {edit: func(b []byte) []byte { return b[:len(b)/2] }, want: "damaged"},
+		"a page zeroed":    {edit: func(b []byte) []byte { clear(b[len(b)-8192 : len(b)-4096]); return b }, want: "damaged"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := format1(t)
-			c.spoil(r)
-			before, _ := os.ReadFile(r.Config.State)
-			_, err := r.TryTick()
-			if !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
+			path := unpack(t, partFilled)
+			j := open(t, path, journal.Options{})
+			_, err := j.Migrate()
+			check(t, errors.Join(err, j.Close()))
+			if c.edit != nil {
+				check(t, os.WriteFile(path, c.edit(readFile(t, path)), 0o600))
+			} else {
+				query(t, path, c.statement)
+			}
+			before := readFile(t, path)
+			if _, err := journal.Open(path, journal.Options{}); !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("got %v, want %s", err, c.want)
 			}
-			if after, _ := os.ReadFile(r.Config.State); !bytes.Equal(before, after) {
+			if !bytes.Equal(before, readFile(t, path)) {
 				t.Error("the file was changed")
 			}
 		})
 	}
 }
 
-func TestAuditFindsAnEditLongPast(t *testing.T) {
-	r := format1(t)
-	execute(r, "UPDATE books SET value = value + 0.01 WHERE stage = 0")
-	result, err := ledger.RunAudit(t.Context(), r.Config)
-	r.Check(err)
-	if result.Err() == nil || !strings.Contains(result.String(), "stage 0: the value of simple is stored as 10000.01") {
-		t.Error(result)
+func TestAChangeToAnythingThatDecidesTheBooksIsRefused(t *testing.T) {
+	c := parse(t, threeStocks)
+	check(t, create(t, c).Close())
+	j := open(t, c.State, journal.Options{})
+	check(t, j.CheckConfig(parse(t, threeStocks+"schedule: \"0 10 * * 1-5\"\n")))
+	for _, change := range [][3]string{
+		{"[A, C]", "[A, D]", "symbols was [A B C] and is now [A B D]"},
+		{"[A, C]", "[B, C]", "pairs was [A/B A/C] and is now [A/B B/C]"},
+		{"max_leverage: 2", "max_leverage: 1", "risk.max_leverage was 2 and is now 1"},
+		{"trade_bps: 1", "trade_bps: 2", "costs.trade_bps was 1"},
+		{"0.01", "0.02", "costs.borrow_rate was 0.01"},
+		{"0.05", "0.06", "costs.margin_rate was 0.05"},
+		{"late", "slow", `books was ["plain" "late"]`},
+		{"10000", "10001", `capital of book "late" was 10000`},
+		{"0.7", "0.8", `i0 of book "late" was [0.6 0.7] and is now [0.6 0.8]`},
+		{"[2, 3]", "[2, 4]", `k of book "late" was [2 3] and is now [2 4]`},
+		{"k: 1", "k: 2", `k of book "plain"`},
+		{"gamma: 0.9", "gamma: 0.8", `gamma of book "late"`},
+		{"delay: 2", "delay: 1", `delay of book "late"`},
+		{"memory: 3", "memory: 0", `memory of book "late"`},
+		{"horizon: 11", "horizon: 12", `horizon of book "late"`},
+		{"trade: false", "trade: true", `trade of book "late"`},
+	} {
+		err := j.CheckConfig(parse(t, strings.Replace(threeStocks, change[0], change[1], 1)))
+		if !input.IsBad(err) || !strings.Contains(err.Error(), change[2]) {
+			t.Errorf("%s for %s gave %v", change[1], change[0], err)
+		}
+	}
+}
+
+func TestARenamedStockGoesByEitherTicker(t *testing.T) {
+	j := create(t, parse(t, threeStocks))
+	state := snapshot(t, j).State
+	state.Stocks[2].Symbol = "NEW"
+	check(t, j.Commit(journal.Change{State: &state}))
+	for pairs, accepted := range map[string]bool{"[A, B], [A, C]": true, "[A, B], [A, NEW]": true, "[A, NEW], [A, C]": false} {
+		if err := j.CheckConfig(parse(t, strings.Replace(threeStocks, "[A, B], [A, C]", pairs, 1))); (err == nil) != accepted {
+			t.Errorf("%s gave %v", pairs, err)
+		}
+	}
+}
+
+func TestAJournalThatIsDeletedOrReplacedTakesNothingMore(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows lets nobody delete a file that is open")
+	}
+	for name, spoil := range map[string]func(path string) error{
+		"deleted":  os.Remove,
+		"replaced": func(path string) error { return os.Rename(unpack(t, partFilled), path) },
+	} {
+		c := parse(t, threeStocks)
+		j := create(t, c)
+		check(t, spoil(c.State))
+		_, readErr := j.Snapshot()
+		writeErr := j.Commit(journal.Change{Order: &journal.Order{ClientID: "one"}})
+		if !errors.Is(readErr, journal.ErrGone) || !errors.Is(writeErr, journal.ErrGone) || !strings.Contains(writeErr.Error(), "--adopt") {
+			t.Errorf("%s: reading gave %v, and writing %v", name, readErr, writeErr)
+		}
+	}
+}
+
+func TestAChangeIsStoredWholeOrNotAtAll(t *testing.T) {
+	j := create(t, parse(t, threeStocks))
+	check(t, j.Commit(journal.Change{Halt: &journal.Halt{Kind: "manual"}}))
+	before, order := contents(t, j), &journal.Order{ClientID: "one"}
+	if err := j.Commit(journal.Change{UnderHalt: new(0), Order: order}); !errors.Is(err, journal.ErrHaltChanged) {
+		t.Errorf("under another halt: %v", err)
+	}
+	if err := j.Commit(journal.Change{Order: order, Stage: &journal.Stage{}}); err == nil {
+		t.Error("a stage with no stocks was stored")
+	}
+	if contents(t, j) != before {
+		t.Error("a part of a failed change was stored")
+	}
+	check(t, j.Commit(journal.Change{UnderHalt: new(1), Order: order}))
+}
+
+func TestHistoryHoldsHaltsAndDoubts(t *testing.T) {
+	j := create(t, parse(t, threeStocks))
+	at := func(minute int64) time.Time { return time.Unix(60*minute, 0) }
+	for _, change := range []journal.Change{
+		{Halt: &journal.Halt{Time: at(1), Kind: "manual"}},
+		{Resume: &journal.Resumption{Halt: 1, Time: at(2)}},
+		{DoubtsEnded: []journal.Doubt{{Kind: "price", Since: at(3)}}, At: at(4)},
+		{Halt: &journal.Halt{Time: at(5), Kind: "flatten"}},
+	} {
+		check(t, j.Commit(change))
+	}
+	history, err := j.History()
+	check(t, err)
+	want := []journal.Period{{From: at(1), To: at(2), Kind: "manual"}, {From: at(5), Kind: "flatten"}, {From: at(3), To: at(4), Kind: "price"}}
+	same := func(a, b journal.Period) bool { return a.From.Equal(b.From) && a.To.Equal(b.To) && a.Kind == b.Kind }
+	if !slices.EqualFunc(append(history.Halts, history.EndedDoubts...), want, same) {
+		t.Errorf("%+v", history)
 	}
 }
 
 func TestAJournalIsNeverOverwritten(t *testing.T) {
-	r := format1(t)
-	if _, err := journal.Create(r.Config.State, journal.Identity{}, journal.State{}, journal.Options{}); err == nil {
-		t.Error("it was")
+	if _, err := journal.Create(unpack(t, partFilled), journal.Identity{}, journal.State{}, journal.Options{}); err == nil || !strings.Contains(err.Error(), "never overwritten") {
+		t.Errorf("over another journal: %v", err)
 	}
 	moved := filepath.Join(t.TempDir(), "moved.db")
-	r.Check(os.WriteFile(moved+"-wal", []byte("stages"), 0o600))
+	check(t, os.WriteFile(moved+"-wal", []byte("stages"), 0o600))
 	if _, err := journal.Create(moved, journal.Identity{}, journal.State{}, journal.Options{}); err == nil || !strings.Contains(err.Error(), "-wal") {
 		t.Errorf("beside another journal's log: %v", err)
 	}
 }
 
 func TestOddPathsAndLinksLeadToOneJournal(t *testing.T) {
-	r := rig.New(t, rig.Simple)
-	r.Config.State = filepath.Join(t.TempDir(), "new folder #1 100%", "bot é.db")
-	r.Day(100, 100)
+	c := parse(t, threeStocks)
+	c.State = filepath.Join(t.TempDir(), "new folder #1 100%", "bot é.db")
+	release, err := journal.Claim(t.Context(), c.State)
+	check(t, err)
+	defer release()
+	create(t, c)
 	link := filepath.Join(t.TempDir(), "link.db")
-	if err := os.Symlink(r.Config.State, link); err != nil {
+	if err := os.Symlink(c.State, link); err != nil {
 		t.Skip("no links here:", err)
 	}
-	if _, err := journal.Claim(t.Context(), link); err == nil {
+	if _, err := journal.Claim(t.Context(), link); err == nil || !open(t, link, journal.Options{}).Claimed() {
 		t.Error("a second bot got in through a link")
 	}
 }

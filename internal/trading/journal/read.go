@@ -1,11 +1,10 @@
 package journal
 
 import (
-	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"iter"
+	"time"
 )
 
 // Snapshot is all that a tick needs of the journal. Reading it takes no longer as the journal grows.
@@ -14,10 +13,10 @@ type Snapshot struct {
 	Pulse  Pulse
 	Halt   *Halt    // nil when the bot is not halted
 	Last   *Stage   // nil before the first stage
-	Orders []*Order // the open ones and those of the last stage, oldest first
+	Orders []*Order // the open ones and those of the last record, oldest first
 }
 
-// StageNumber returns the last stage's number, and -1 before the first.
+// StageNumber returns the last record's number, and -1 before the first.
 func (s Snapshot) StageNumber() int {
 	if s.Last == nil {
 		return -1
@@ -25,50 +24,139 @@ func (s Snapshot) StageNumber() int {
 	return s.Last.Number
 }
 
-// Stages returns how many returns the books have taken: stage 0 has none.
-func (s Snapshot) Stages() int { return max(s.StageNumber(), 0) }
+// Stages returns in how many slots the books have taken a return. The first prices give none.
+func (s Snapshot) Stages() int {
+	if s.Last == nil {
+		return 0
+	}
+	return s.Last.Count
+}
 
 const haltInForce = "FROM halts WHERE id = (SELECT max(id) FROM halts) AND resumed = 0"
 
-// Snapshot reads the journal as it stands at one moment.
-func (j *Journal) Snapshot() (s Snapshot, err error) {
-	tx, err := j.db.BeginTx(context.Background(), &sql.TxOptions{ReadOnly: true})
-	if err != nil {
-		return s, j.unreadable(err)
+// Snapshot reads the journal as it stands at one moment. The result is the caller's to change.
+func (j *Journal) Snapshot() (Snapshot, error) {
+	if err := j.checkInPlace(); err != nil {
+		return Snapshot{}, err
 	}
-	defer func() { _ = tx.Rollback() }() // nothing was written
-	halts, haltErr := query[Halt](tx, "SELECT id, time, kind, reason, closes "+haltInForce)
-	if len(halts) > 0 {
-		s.Halt = halts[0]
-	}
-	last, stageErr := query[Stage](tx, "SELECT * FROM stages ORDER BY number DESC LIMIT 1")
-	if len(last) > 0 {
-		s.Last, stageErr = last[0], j.addBooks(tx, last)
-	}
-	s.Orders, err = query[Order](tx, "SELECT "+orderColumns+` FROM orders WHERE id IN
-		(SELECT id FROM orders WHERE final = 0 UNION SELECT id FROM orders WHERE stage = ?) ORDER BY id`, s.StageNumber())
-	if err := errors.Join(err, haltErr, stageErr, getDocument(tx, "state", &s.State), getDocument(tx, "pulse", &s.Pulse)); err != nil {
-		return s, j.unreadable(err)
-	}
-	return s, nil
+	var snapshot Snapshot
+	err := j.read(func(s *session) { snapshot = j.snapshot(s) })
+	return snapshot, err
 }
 
-const stagesPerRead = 1000 // a long read would keep SQLite from trimming its log
+func (j *Journal) snapshot(s *session) (snapshot Snapshot) {
+	var halt Halt
+	s.each("SELECT id, time, kind, reason, closes "+haltInForce, halt.row(), func() { snapshot.Halt = &halt })
+	var last int
+	s.one("SELECT coalesce(max(number), -1) FROM stages", row{&last})
+	if last >= 0 {
+		for _, stage := range j.stages(s, last, last, true) {
+			snapshot.Last = stage
+		}
+	}
+	snapshot.Orders = j.orders(s, "WHERE id IN (SELECT id FROM orders WHERE final = 0 UNION ALL SELECT id FROM orders WHERE stage = ?) ORDER BY id", last)
+	getDocument(s, "pulse", &snapshot.Pulse)
+	if s.format == 1 {
+		snapshot.State = j.stateOfFormat1(s, snapshot)
+	} else {
+		getDocument(s, "state", &snapshot.State)
+	}
+	if len(snapshot.State.Stocks) != len(j.Identity.Stocks) {
+		s.fail(errors.New("its state does not list its stocks"))
+	}
+	for _, doubt := range snapshot.State.Doubts {
+		if doubt.Stock != WholeAccount {
+			j.checkStock(s, doubt.Stock)
+		}
+	}
+	return snapshot
+}
 
-// Entry is a stage with the fills that were seen since the stage before.
+// checkStock keeps a damaged record from indexing past the stocks.
+func (j *Journal) checkStock(s *session, stock int) {
+	if stock < 0 || stock >= len(j.Identity.Stocks) {
+		s.fail(fmt.Errorf("%d is not one of its stocks", stock))
+	}
+}
+
+func (j *Journal) orders(s *session, selection string, value int) (orders []*Order) {
+	var order Order
+	s.each("SELECT "+orderColumns+" FROM orders "+selection, order.row(), func() {
+		j.checkStock(s, order.Stock)
+		orders = append(orders, new(order))
+	}, value)
+	return orders
+}
+
+// RecentOrders returns up to count orders, newest first.
+func (j *Journal) RecentOrders(count int) (orders []*Order, err error) {
+	err = j.read(func(s *session) { orders = j.orders(s, "ORDER BY id DESC LIMIT ?", count) })
+	return orders, err
+}
+
+// stages returns every record from first to last, or none after an error.
+func (j *Journal) stages(s *session, first, last int, withBooks bool) (stages []*Stage) {
+	if s.format == 1 {
+		stages = j.stagesOfFormat1(s, first, last, withBooks)
+	} else {
+		scanned := j.blankStage(withBooks)
+		columns, fields := stageColumns+", books", scanned.row()
+		if !withBooks {
+			columns, fields = stageColumns, fields[:len(fields)-1]
+		}
+		s.each("SELECT "+columns+" FROM stages WHERE number BETWEEN ? AND ? ORDER BY number", fields, func() {
+			stages = append(stages, new(scanned))
+			if scanned.Number < last {
+				scanned = j.blankStage(withBooks)
+			}
+		}, first, last)
+	}
+	for i := 0; i <= last-first && s.err == nil; i++ {
+		if i == len(stages) || stages[i].Number != first+i {
+			s.fail(fmt.Errorf("stage %d is missing", first+i))
+		}
+	}
+	if s.err != nil {
+		return nil
+	}
+	return stages
+}
+
+func (j *Journal) blankStage(withBooks bool) Stage {
+	stage := Stage{Stocks: make([]Stock, len(j.Identity.Stocks)), Pairs: make([]Pair, len(j.Identity.Pairs))}
+	if withBooks {
+		for i := range stage.Pairs {
+			stage.Pairs[i].Books = make([]Book, len(j.Identity.Books))
+		}
+	}
+	return stage
+}
+
+// Entry is a stage with the fills that were seen since the record before.
 type Entry struct {
 	*Stage
-	Fills []*Fill
+	Fills []EntryFill
 }
 
-// Entries yields the stages numbered first to last, oldest first. Their Books, which a replay
+// EntryFill is a fill with what its order was for.
+type EntryFill struct {
+	Fill
+	Closing bool // it closed a position under a halt
+}
+
+// pairsPerRead bounds one read of Entries. A long one would hold much memory, and keep SQLite from
+// trimming its log.
+const pairsPerRead = 1000
+
+// Entries yields the records numbered first to last, oldest first. Their Books, which a replay
 // gives faster, are read only if withBooks is set. An error ends the sequence.
 func (j *Journal) Entries(first, last int, withBooks bool) iter.Seq2[Entry, error] {
 	return func(yield func(Entry, error) bool) {
-		for from := first; from <= last; from += stagesPerRead {
-			entries, err := j.entries(from, min(from+stagesPerRead-1, last), withBooks)
-			if err != nil {
-				yield(Entry{}, j.unreadable(err))
+		batch := pairsPerRead/len(j.Identity.Pairs) + 1
+		for from := first; from <= last; from += batch {
+			var entries []Entry
+			if err := j.read(func(s *session) { entries = j.entries(s, from, min(from+batch-1, last), withBooks) }); err != nil {
+				yield(Entry{}, err)
 				return
 			}
 			for _, entry := range entries {
@@ -80,75 +168,40 @@ func (j *Journal) Entries(first, last int, withBooks bool) iter.Seq2[Entry, erro
 	}
 }
 
-func (j *Journal) entries(first, last int, withBooks bool) ([]Entry, error) {
-	stages, err := query[Stage](j.db, "SELECT * FROM stages WHERE number BETWEEN ? AND ? ORDER BY number", first, last)
-	if err != nil {
-		return nil, err
+const fillsOfStages = "SELECT " + fillColumns + `, EXISTS (SELECT 1 FROM orders WHERE orders.client_id = fills.client_id AND halt != 0)
+	FROM fills WHERE stage BETWEEN ? AND ? ORDER BY stage, id`
+
+func (j *Journal) entries(s *session, first, last int, withBooks bool) (entries []Entry) {
+	for _, stage := range j.stages(s, first, last, withBooks) {
+		entries = append(entries, Entry{Stage: stage})
 	}
-	entries := make([]Entry, last-first+1)
-	for i := range entries {
-		if i == len(stages) || stages[i].Number != first+i {
-			return nil, fmt.Errorf("stage %d is missing", first+i)
-		}
-		entries[i].Stage = stages[i]
-	}
-	if withBooks {
-		if err := j.addBooks(j.db, stages); err != nil {
-			return nil, err
-		}
-	}
-	fills, err := query[Fill](j.db, "SELECT "+fillColumns+" FROM fills WHERE stage BETWEEN ? AND ? ORDER BY stage, id", first-1, last-1)
-	for _, fill := range fills {
+	var fill EntryFill
+	s.each(fillsOfStages, append(fill.row(), &fill.Closing), func() {
+		j.checkStock(s, fill.Stock)
 		if i := fill.Stage + 1 - first; i >= 0 && i < len(entries) {
 			entries[i].Fills = append(entries[i].Fills, fill)
 		}
-	}
-	return entries, err
+	}, first-1, last-1)
+	return entries
 }
 
-// addBooks fills in the books of consecutive stages.
-func (j *Journal) addBooks(db database, stages []*Stage) error {
-	records, err := query[bookRecord](db, "SELECT * FROM books WHERE stage BETWEEN ? AND ? ORDER BY stage, book", stages[0].Number, stages[len(stages)-1].Number)
-	if err != nil {
-		return err
-	}
-	for _, stage := range stages {
-		for i := range j.Identity.Books {
-			if len(records) == 0 || records[0].stage != stage.Number || records[0].index != i {
-				return fmt.Errorf("stage %d lacks a book", stage.Number)
-			}
-			stage.Books, records = append(stage.Books, records[0].Book), records[1:]
+// History is the halts and the doubts of a journal, each oldest first.
+type History struct{ Halts, EndedDoubts []Period }
+
+// doubtsInHistory keeps a broker that is often wrong from slowing every look at the dashboard.
+const doubtsInHistory = 500
+
+// History returns every halt, and the latest doubts that have ended.
+func (j *Journal) History() (history History, err error) {
+	err = j.read(func(s *session) {
+		var p Period
+		fields := row{instant{&p.From}, instant{&p.To}, &p.Kind, &p.Text}
+		s.each("SELECT time, iif(resumed = 0, ?, resumed), kind, reason FROM halts ORDER BY id", fields,
+			func() { history.Halts = append(history.Halts, p) }, instant{&time.Time{}})
+		if s.format > 1 {
+			s.each("SELECT since, until, kind, text FROM doubts WHERE id > (SELECT max(id) FROM doubts) - ? ORDER BY id", fields,
+				func() { history.EndedDoubts = append(history.EndedDoubts, p) }, doubtsInHistory)
 		}
-	}
-	return nil
-}
-
-// RecentOrders returns up to count orders, newest first.
-func (j *Journal) RecentOrders(count int) ([]*Order, error) {
-	orders, err := query[Order](j.db, "SELECT "+orderColumns+" FROM orders ORDER BY id DESC LIMIT ?", count)
-	if err != nil {
-		return nil, j.unreadable(err)
-	}
-	return orders, nil
-}
-
-func query[T any, P interface {
-	*T
-	row() row
-}](db database, statement string, args ...any) ([]*T, error) {
-	rows, err := db.Query(statement, args...)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var records []*T
-	var scanned T
-	fields := P(&scanned).row()
-	for rows.Next() {
-		if err := rows.Scan(fields...); err != nil {
-			return nil, err
-		}
-		records = append(records, new(scanned))
-	}
-	return records, rows.Err()
+	})
+	return history, err
 }

@@ -1,11 +1,8 @@
 package journal
 
 import (
-	"database/sql"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 )
 
@@ -22,6 +19,10 @@ type Change struct {
 	Halt   *Halt // Commit sets its ID
 	Resume *Resumption
 	Pulse  *Pulse
+
+	// DoubtsEnded are the doubts that left the state at the time At. The journal keeps them for the charts.
+	DoubtsEnded []Doubt
+	At          time.Time
 }
 
 // Resumption ends a halt, and those before it.
@@ -33,95 +34,77 @@ type Resumption struct {
 // ErrHaltChanged means that a change was not stored, because the bot was halted meanwhile.
 var ErrHaltChanged = errors.New("the bot was halted meanwhile")
 
-// Commit stores all of a change or none of it.
+// Commit stores all of a change or none of it. A journal of format 1 takes no stage.
 func (j *Journal) Commit(change Change) error {
-	commit := func() error {
-		tx, err := j.db.Begin()
-		if err != nil {
-			return err
-		}
-		if err := change.write(tx); err != nil {
-			_ = tx.Rollback() // SQLite may have rolled back already
-			return err
-		}
-		return tx.Commit()
+	if err := j.checkInPlace(); err != nil {
+		return err
 	}
-	var err error
-	if j.options.AroundCommit != nil {
-		err = j.options.AroundCommit(commit)
-	} else {
-		err = commit()
-	}
-	if err != nil {
+	if err := j.write(func(s *session) { j.store(s, change) }); err != nil {
 		return fmt.Errorf("writing the journal %s: %w", j.path, err)
 	}
 	return nil
 }
 
-func (c Change) write(tx *sql.Tx) (err error) {
-	// After a failed statement SQLite may be outside the transaction, so nothing more may run.
-	exec := func(statement string, values row) {
-		if err == nil {
-			_, err = tx.Exec(strings.Replace(statement, "(*)", "(?"+strings.Repeat(",?", len(values)-1)+")", 1), values...)
-		}
+func (j *Journal) write(work func(*session)) error {
+	commit := func() error { return j.transact(writing, work) }
+	if j.options.AroundCommit != nil {
+		return j.options.AroundCommit(commit)
 	}
+	return commit()
+}
+
+const upsertOrder = "INSERT INTO orders (" + orderColumns + `) VALUES (*) ON CONFLICT (client_id) DO UPDATE SET
+	(broker_id, sent, status, reason, final, filled, price) =
+	(excluded.broker_id, excluded.sent, excluded.status, excluded.reason, excluded.final, excluded.filled, excluded.price)`
+
+func (j *Journal) store(s *session, c Change) {
 	if c.UnderHalt != nil {
 		var inForce int
-		if err := tx.QueryRow("SELECT coalesce((SELECT id " + haltInForce + "), 0)").Scan(&inForce); err != nil {
-			return err
-		}
+		s.one("SELECT coalesce((SELECT id "+haltInForce+"), 0)", row{&inForce})
 		if inForce != *c.UnderHalt {
-			return ErrHaltChanged
+			s.fail(ErrHaltChanged)
 		}
 	}
 	if c.Order != nil {
-		exec("INSERT INTO orders ("+orderColumns+`) VALUES (*) ON CONFLICT (client_id) DO UPDATE SET
-			(broker_id, sent, status, reason, final, filled, price) =
-			(excluded.broker_id, excluded.sent, excluded.status, excluded.reason, excluded.final, excluded.filled, excluded.price)`, c.Order.row())
+		s.exec(upsertOrder, c.Order.row()...)
 	}
 	if c.Fill != nil {
-		exec("INSERT INTO fills ("+fillColumns+") VALUES (*)", c.Fill.row())
-	}
-	if c.Stage != nil {
-		exec("INSERT INTO stages VALUES (*)", c.Stage.row())
-		for i, book := range c.Stage.Books {
-			exec("INSERT INTO books VALUES (*)", (&bookRecord{c.Stage.Number, i, book}).row())
-		}
+		s.exec("INSERT INTO fills ("+fillColumns+") VALUES (*)", c.Fill.row()...)
 	}
 	if c.Resume != nil {
-		exec("UPDATE halts SET resumed = ? WHERE id <= ? AND resumed = 0", row{instant{&c.Resume.Time}, c.Resume.Halt})
+		s.exec("UPDATE halts SET resumed = ? WHERE id <= ? AND resumed = 0", instant{&c.Resume.Time}, c.Resume.Halt)
 	}
-	if c.Halt != nil && err == nil {
-		err = tx.QueryRow("INSERT INTO halts VALUES (NULL, ?, ?, ?, ?, 0) RETURNING id", c.Halt.row()[1:]...).Scan(&c.Halt.ID)
+	if c.Halt != nil {
+		s.one("INSERT INTO halts VALUES (NULL, ?, ?, ?, ?, 0) RETURNING id", row{&c.Halt.ID}, c.Halt.row()[1:]...)
 	}
-	if c.State != nil && err == nil {
-		err = putDocument(tx, "state", c.State)
+	if c.Pulse != nil {
+		putDocument(s, "pulse", c.Pulse)
 	}
-	if c.Pulse != nil && err == nil {
-		err = putDocument(tx, "pulse", c.Pulse)
+	if s.format == 1 {
+		storeFormat1(s, c)
+		return
 	}
-	return err
+	if c.Stage != nil {
+		j.storeStage(s, c.Stage)
+	}
+	if c.State != nil {
+		putDocument(s, "state", c.State)
+	}
+	for _, d := range c.DoubtsEnded {
+		s.exec("INSERT INTO doubts (since, until, kind, text) VALUES (*)", instant{&d.Since}, instant{&c.At}, d.Kind, d.Text)
+	}
 }
 
-// database is a connection or a transaction.
-type database interface {
-	Exec(query string, args ...any) (sql.Result, error)
-	Query(query string, args ...any) (*sql.Rows, error)
-	QueryRow(query string, args ...any) *sql.Row
-}
-
-func putDocument[T any](db database, name string, document T) error {
-	body, err := json.Marshal(document)
-	if err == nil {
-		_, err = db.Exec("INSERT INTO documents VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET body = excluded.body", name, string(body))
+func (j *Journal) storeStage(s *session, stage *Stage) {
+	id := &j.Identity
+	fits := len(stage.Stocks) == len(id.Stocks) && len(stage.Pairs) == len(id.Pairs)
+	for _, pair := range stage.Pairs {
+		fits = fits && len(pair.Books) == len(id.Books)
 	}
-	return err
-}
-
-func getDocument[T any](db database, name string, document *T) error {
-	var body []byte
-	if err := db.QueryRow("SELECT body FROM documents WHERE name = ?", name).Scan(&body); err != nil {
-		return fmt.Errorf("%s: %w", name, err)
+	if !fits {
+		s.fail(errPackedLength)
+		return
 	}
-	return json.Unmarshal(body, document)
+	s.exec("INSERT INTO stages VALUES (*)", stage.row()...)
+	j.storeGains(s, stage)
 }

@@ -1,0 +1,195 @@
+package journal
+
+import (
+	"bytes"
+	"database/sql/driver"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+const orderColumns = "client_id, broker_id, stage, halt, stock, qty, reduces, sent, status, reason, final, filled, price"
+
+func (o *Order) row() row {
+	return row{&o.ClientID, &o.BrokerID, &o.Stage, &o.Halt, &o.Stock, &o.Qty, &o.Reduces, instant{&o.Sent},
+		&o.Status, &o.Reason, &o.Final, &o.Filled, &o.Price}
+}
+
+const fillColumns = "client_id, stage, time, stock, qty, cost"
+
+func (f *Fill) row() row {
+	return row{&f.ClientID, &f.Stage, instant{&f.Time}, &f.Stock, &f.Qty, &f.Cost}
+}
+
+func (h *Halt) row() row { return row{&h.ID, instant{&h.Time}, &h.Kind, &h.Reason, &h.Closes} }
+
+const stageColumns = "number, count, slot, time, equity, buying_power, exposure, mark, transfers, guard_scale, stocks, pairs"
+
+// row needs the stage's lists at their full lengths. Its last column holds the books.
+func (s *Stage) row() row {
+	return row{&s.Number, &s.Count, instant{&s.Slot}, instant{&s.Time},
+		&s.Account.Equity, &s.Account.BuyingPower, &s.Account.Exposure, &s.Mark, &s.Transfers, &s.GuardScale,
+		packed(s.packStocks), packed(s.packPairs), packed(s.packBooks)}
+}
+
+func (s *Stage) packStocks(p *packer) {
+	for i := range s.Stocks {
+		k := &s.Stocks[i]
+		p.time(&k.Bar)
+		p.floats(&k.Price, &k.Return, &k.Split, &k.Dollars)
+		p.flag(&k.Borrowable)
+		p.flag(&k.Fractional)
+		p.decimal(&k.Held)
+		p.decimal(&k.Shares)
+	}
+}
+
+func (s *Stage) packPairs(p *packer) {
+	for i := range s.Pairs {
+		pair := &s.Pairs[i]
+		p.flag(&pair.Moved)
+		p.flag(&pair.Retired)
+		p.count(&pair.Stages)
+		p.time(&pair.Slot)
+		p.time(&pair.Time)
+		p.floats(&pair.Returns[0], &pair.Returns[1], &pair.Days, &pair.Pending[0], &pair.Pending[1])
+	}
+}
+
+func (s *Stage) packBooks(p *packer) {
+	for _, pair := range s.Pairs {
+		for i := range pair.Books {
+			book := &pair.Books[i]
+			state, costs := &book.State, &book.State.Costs
+			p.count(&state.Age)
+			p.floats(&state.Value, &state.Base)
+			p.legs(&state.Gains)
+			p.floats(&state.Held[0], &state.Held[1], &state.Traded, &costs.Trade, &costs.Borrow, &costs.Margin)
+			p.floats(&book.Target[0], &book.Target[1], &book.Leverage)
+		}
+	}
+}
+
+// packed is a column that holds a list as bytes, since a row for each of hundreds of books would
+// cost most of a tick. The function names the fields once, for both writing and reading.
+type packed func(*packer)
+
+func (fields packed) Value() (driver.Value, error) {
+	p := packer{bytes: make([]byte, 0, 256)}
+	fields(&p)
+	return p.bytes, p.err
+}
+
+func (fields packed) Scan(stored any) error {
+	blob, _ := stored.([]byte)
+	p := packer{bytes: blob, unpacking: true}
+	fields(&p)
+	if len(p.bytes) > 0 {
+		return errPackedLength
+	}
+	return p.err
+}
+
+var errPackedLength = errors.New("a stage does not fit the journal's stocks, pairs and books")
+
+// packer appends each field to bytes or, when it is unpacking, takes it off their front.
+type packer struct {
+	bytes     []byte
+	unpacking bool
+	err       error
+}
+
+func (p *packer) take(n int) []byte {
+	if len(p.bytes) < n {
+		p.err = errPackedLength
+		return make([]byte, n)
+	}
+	taken := p.bytes[:n]
+	p.bytes = p.bytes[n:]
+	return taken
+}
+
+func (p *packer) floats(fields ...*float64) {
+	for _, x := range fields {
+		if p.unpacking {
+			*x = math.Float64frombits(binary.LittleEndian.Uint64(p.take(8)))
+		} else {
+			p.bytes = binary.LittleEndian.AppendUint64(p.bytes, math.Float64bits(*x))
+		}
+		if math.IsNaN(*x) {
+			p.err = errors.New("a stage holds a figure that is not a number")
+		}
+	}
+}
+
+func (p *packer) legs(legs *strategy.Legs) { p.floats(&legs[0], &legs[1], &legs[2], &legs[3]) }
+
+func (p *packer) count(n *int) {
+	if p.unpacking {
+		*n = int(binary.LittleEndian.Uint32(p.take(4)))
+	} else {
+		p.bytes = binary.LittleEndian.AppendUint32(p.bytes, uint32(*n))
+	}
+}
+
+func (p *packer) time(t *time.Time) {
+	if p.unpacking {
+		*t = fromMilliseconds(int64(binary.LittleEndian.Uint64(p.take(8))))
+	} else {
+		p.bytes = binary.LittleEndian.AppendUint64(p.bytes, uint64(t.UnixMilli()))
+	}
+}
+
+func (p *packer) flag(set *bool) {
+	switch {
+	case p.unpacking:
+		*set = p.take(1)[0] != 0
+	case *set:
+		p.bytes = append(p.bytes, 1)
+	default:
+		p.bytes = append(p.bytes, 0)
+	}
+}
+
+// decimal packs text that ends in a space.
+func (p *packer) decimal(d *decimal.Decimal) {
+	if !p.unpacking {
+		p.bytes = append(append(p.bytes, d.String()...), ' ')
+		return
+	}
+	text, rest, _ := bytes.Cut(p.bytes, []byte{' '})
+	parsed, err := decimal.NewFromString(string(text))
+	if err != nil {
+		p.err = errPackedLength
+	}
+	*d, p.bytes = parsed, rest
+}
+
+// instant stores a time as Unix milliseconds, and reads it back in New York.
+type instant struct{ time *time.Time }
+
+func (i instant) Value() (driver.Value, error) { return i.time.UnixMilli(), nil }
+
+func (i instant) Scan(stored any) error {
+	milliseconds, ok := stored.(int64)
+	if !ok {
+		return fmt.Errorf("%v is not a time", stored)
+	}
+	*i.time = fromMilliseconds(milliseconds)
+	return nil
+}
+
+func fromMilliseconds(milliseconds int64) time.Time {
+	t := time.UnixMilli(milliseconds)
+	if t.IsZero() {
+		return time.Time{}
+	}
+	return t.In(broker.NewYork())
+}

@@ -1,0 +1,115 @@
+package journal
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/ccsls/ccsls/internal/input"
+)
+
+// Migrate brings a journal of format 1 to format 2 in one transaction, after a copy beside it, and
+// returns the copy's path. It does nothing to one of format 2. The caller holds the claim and the turn.
+func (j *Journal) Migrate() (backup string, err error) {
+	var format int
+	if err := j.read(func(s *session) { format = s.format }); err != nil || format == formatVersion {
+		return "", err
+	}
+	if err := j.Scan(); err != nil {
+		return "", err
+	}
+	if backup, err = j.backUp(); err != nil {
+		return "", j.notMigrated(err)
+	}
+	var unreadable error
+	err = j.write(func(s *session) { unreadable = j.convert(s) })
+	if err == nil {
+		j.trimLog()
+		return backup, nil
+	}
+	// A bot that is restarted again and again must not fill the disk with copies.
+	if j.read(func(s *session) { format = s.format }) == nil && format == 1 {
+		_ = os.Remove(backup)
+	}
+	if damage := j.unreadable(unreadable); unreadable != nil && input.IsBad(damage) {
+		return "", damage
+	}
+	return "", j.notMigrated(err)
+}
+
+func (j *Journal) notMigrated(cause error) error {
+	return fmt.Errorf("migrating the journal %s to format %d: %w. Nothing was lost: see that the disk has room for three times the journal, and start again",
+		j.path, formatVersion, cause)
+}
+
+// backUp copies the journal, log included, to a name that is not in use. The copy gets that name
+// only once it is whole and on the disk.
+func (j *Journal) backUp() (string, error) {
+	draft := j.file + ".format1.new"
+	_ = os.Remove(draft + "-journal") // left by a crash, if there at all
+	defer os.Remove(draft)
+	if err := os.WriteFile(draft, nil, j.opened.Mode().Perm()); err != nil {
+		return "", err
+	}
+	if err := j.outsideTransaction("VACUUM INTO ?", draft); err != nil {
+		return "", err
+	}
+	// A restored copy must be in write-ahead mode, or its readers would hold up its bot.
+	s, err := connect(draft, "rw", j.options)
+	if err != nil {
+		return "", err
+	}
+	s.exec("PRAGMA journal_mode = WAL") // this also syncs the file
+	if err := errors.Join(s.takeError(), s.close()); err != nil {
+		return "", err
+	}
+	backup := j.file + ".format1.bak"
+	for n := 2; ; n++ {
+		_, err := os.Lstat(backup)
+		if errors.Is(err, fs.ErrNotExist) {
+			return backup, os.Rename(draft, backup)
+		}
+		if err != nil {
+			return "", err
+		}
+		backup = fmt.Sprintf("%s.format1-%d.bak", j.file, n)
+	}
+}
+
+// convert rewrites the stages and the documents. It returns the error, if any, of reading the old ones.
+func (j *Journal) convert(s *session) (unreadable error) {
+	snapshot := j.snapshot(s)
+	if s.err != nil {
+		return s.err
+	}
+	// The new table takes the old one's name once that has been read.
+	s.exec(strings.Replace(schema2, "TABLE stages", "TABLE new_stages", 1))
+	last := snapshot.StageNumber()
+	for from := 0; from <= last && s.err == nil; from += pairsPerRead {
+		stages := j.stages(s, from, min(from+pairsPerRead-1, last), true)
+		if s.err != nil {
+			return s.err
+		}
+		for _, stage := range stages {
+			s.exec("INSERT INTO new_stages VALUES (*)", stage.row()...)
+		}
+	}
+	s.exec("DROP TABLE stages; DROP TABLE books; ALTER TABLE new_stages RENAME TO stages")
+	snapshot.State.Doubts = nil // the next tick finds again any that still hold
+	putDocument(s, "state", snapshot.State)
+	putDocument(s, "identity", j.Identity)
+	s.exec(fmt.Sprintf("PRAGMA user_version = %d", formatVersion))
+	return nil
+}
+
+// trimLog gives back the space that the migration took in the log. Failing to costs only that space.
+func (j *Journal) trimLog() { _ = j.outsideTransaction("PRAGMA wal_checkpoint(TRUNCATE)") }
+
+func (j *Journal) outsideTransaction(statement string, values ...any) error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.session.exec(statement, values...)
+	return j.session.takeError()
+}

@@ -1,0 +1,161 @@
+package journal
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"strings"
+)
+
+// session is one connection to the file. It prepares each statement once, and keeps the first
+// error: after a failed statement SQLite may be outside the transaction, so nothing more may run.
+type session struct {
+	db       *sql.DB
+	conn     *sql.Conn
+	prepared map[string]*sql.Stmt
+
+	format int // of the file, as the present transaction sees it
+	err    error
+}
+
+// row lists pointers to a record's fields in the order of its columns, to write and to read it.
+type row = []any
+
+func connect(path, mode string, options Options) (*session, error) {
+	query := url.Values{"mode": {mode}, "_pragma": {"busy_timeout(5000)"}}
+	switch {
+	case options.ReadOnly:
+		query.Add("_pragma", "query_only(1)")
+	case options.Scratch:
+		query.Add("_pragma", "synchronous(OFF)")
+	default:
+		query.Add("_pragma", "synchronous(FULL)")
+	}
+	uriPath := "/" + strings.TrimPrefix(filepath.ToSlash(resolve(path)), "/")
+	uri := url.URL{Scheme: "file", Path: uriPath, RawQuery: query.Encode()}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	conn, err := db.Conn(context.Background())
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return &session{db: db, conn: conn, prepared: map[string]*sql.Stmt{}}, nil
+}
+
+func (s *session) close() error {
+	for _, statement := range s.prepared {
+		_ = statement.Close() // it only repeats the error of its last run
+	}
+	clear(s.prepared)
+	_ = s.conn.Close() // it fails only if it is closed already
+	return s.db.Close()
+}
+
+// The statements that start a transaction.
+const (
+	reading = "BEGIN"
+	writing = "BEGIN IMMEDIATE"
+)
+
+// transact runs work in one transaction, which it commits unless something failed.
+func (s *session) transact(begin string, work func()) error {
+	s.exec(begin)
+	// Another process may have migrated the file since the last transaction.
+	s.one("PRAGMA user_version", row{&s.format})
+	if s.format > formatVersion {
+		s.fail(errNewer)
+	}
+	if s.err == nil {
+		work()
+	}
+	s.exec("COMMIT")
+	err := s.takeError()
+	if err != nil {
+		s.exec("ROLLBACK")
+		s.err = nil // SQLite may have rolled back already
+	}
+	return err
+}
+
+func (s *session) fail(err error) {
+	if s.err == nil {
+		s.err = err
+	}
+}
+
+func (s *session) takeError() error {
+	err := s.err
+	s.err = nil
+	return err
+}
+
+// prepare returns nil after an error. In text, "(*)" stands for a placeholder for each of the values.
+func (s *session) prepare(text string, values int) *sql.Stmt {
+	if s.err != nil {
+		return nil
+	}
+	statement := s.prepared[text]
+	if statement == nil {
+		placeholders := "(" + strings.TrimSuffix(strings.Repeat("?,", values), ",") + ")"
+		statement, s.err = s.conn.PrepareContext(context.Background(), strings.Replace(text, "(*)", placeholders, 1))
+		if s.err == nil {
+			s.prepared[text] = statement
+		}
+	}
+	return statement
+}
+
+func (s *session) exec(text string, values ...any) {
+	if statement := s.prepare(text, len(values)); statement != nil {
+		_, s.err = statement.Exec(values...)
+	}
+}
+
+// each scans every row of a query into fields, and calls found after each.
+func (s *session) each(text string, fields row, found func(), values ...any) {
+	statement := s.prepare(text, len(values))
+	if statement == nil {
+		return
+	}
+	rows, err := statement.Query(values...)
+	if err != nil {
+		s.fail(err)
+		return
+	}
+	defer rows.Close()
+	for s.err == nil && rows.Next() {
+		if s.err = rows.Scan(fields...); s.err == nil {
+			found()
+		}
+	}
+	s.fail(rows.Err())
+}
+
+// one is each for a query that must give a row.
+func (s *session) one(text string, fields row, values ...any) {
+	found := false
+	s.each(text, fields, func() { found = true }, values...)
+	if !found {
+		s.fail(fmt.Errorf("%q found nothing", text))
+	}
+}
+
+func putDocument[T any](s *session, name string, document T) {
+	body, err := json.Marshal(document)
+	s.fail(err)
+	s.exec("INSERT INTO documents VALUES (*) ON CONFLICT (name) DO UPDATE SET body = excluded.body", name, string(body))
+}
+
+func getDocument[T any](s *session, name string, document *T) {
+	var body []byte
+	s.each("SELECT body FROM documents WHERE name = ?", row{&body}, func() {}, name)
+	if err := json.Unmarshal(body, document); err != nil {
+		s.fail(fmt.Errorf("its %s: %w", name, err))
+	}
+}

@@ -1,0 +1,126 @@
+package journal_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+func blank(c *config.Config, number int) *journal.Stage {
+	stage := &journal.Stage{Number: number, Stocks: make([]journal.Stock, len(c.Stocks)), Pairs: make([]journal.Pair, len(c.Pairs))}
+	for i := range stage.Pairs {
+		stage.Pairs[i].Books = make([]journal.Book, len(c.Books))
+	}
+	return stage
+}
+
+// fill gives each field a value of its own, so that one that is left out or swapped shows.
+func fill(v reflect.Value, next *int) {
+	*next++
+	switch field := v.Addr().Interface().(type) {
+	case *time.Time:
+		*field = time.UnixMilli(int64(*next)).In(broker.NewYork())
+	case *decimal.Decimal:
+		*field = decimal.New(-int64(*next), -9)
+	case *float64:
+		*field = float64(*next) / 7
+	case *int:
+		*field = *next
+	case *bool:
+		*field = *next%3 == 0
+	default:
+		if v.Kind() == reflect.Struct {
+			for _, field := range v.Fields() {
+				fill(field, next)
+			}
+			return
+		}
+		for _, element := range v.Seq2() {
+			fill(element, next)
+		}
+	}
+}
+
+func TestEveryFieldOfAStageComesBack(t *testing.T) {
+	c := parse(t, threeStocks)
+	j := create(t, c)
+	for number := range 3 { // each flag is then set once
+		stage := blank(c, 0)
+		fill(reflect.ValueOf(stage).Elem(), new(number))
+		stage.Number = number
+		check(t, j.Commit(journal.Change{Stage: stage}))
+		if got, want := asJSON(t, snapshot(t, j).Last), asJSON(t, stage); got != want {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}
+
+func TestBooksCarryOnFromAnyRecordAsIfUnbroken(t *testing.T) {
+	c := parse(t, threeStocks)
+	j, random := create(t, c), rand.New(rand.NewPCG(1, 2))
+	unbroken, err := books.NewRunner(c.Specs(), len(c.Pairs))
+	check(t, err)
+	taken := make([]int, len(c.Pairs))
+	for number := range 60 {
+		stage := blank(c, number)
+		for i := range stage.Pairs {
+			pair := &stage.Pairs[i]
+			if pair.Moved = number > 0 && random.IntN(3) > 0; pair.Moved {
+				pair.Returns, pair.Days = strategy.Returns{random.NormFloat64() / 20, random.NormFloat64() / 20}, 1
+				taken[i]++
+			}
+			pair.Stages = taken[i]
+		}
+		check(t, unbroken.Step(stage.Moves()))
+		for i, pair := range stage.Pairs {
+			for book := range pair.Books {
+				state, target := unbroken.Part(i, book)
+				pair.Books[book] = journal.Book{State: state, Target: target.Legs.Net()}
+			}
+		}
+		check(t, j.Commit(journal.Change{Stage: stage}))
+	}
+	for entry, err := range j.Entries(0, 59, true) {
+		check(t, err)
+		saved, err := j.Saved(entry.Stage)
+		check(t, err)
+		resumed, err := books.ResumeRunner(c.Specs(), saved)
+		check(t, err)
+		for i, pair := range entry.Pairs {
+			if _, target := resumed.Part(i, 1); target.Legs.Net() != pair.Books[1].Target || len(saved[i][1].Earlier) > 5 {
+				t.Fatalf("record %d, pair %d: %v from %d earlier gains, not %v", entry.Number, i, target.Legs.Net(), len(saved[i][1].Earlier), pair.Books[1].Target)
+			}
+		}
+	}
+	query(t, c.State, "DELETE FROM gains")
+	if _, err := j.Saved(snapshot(t, j).Last); err == nil || !strings.Contains(err.Error(), "damaged") {
+		t.Errorf("with the gains deleted: %v", err)
+	}
+}
+
+func BenchmarkCommitAndSnapshot(b *testing.B) {
+	for _, symbols := range []string{"A,B", "A,B,C,D,E,F,G,H,I,J,K,L,M,N,O,P,Q,R,S,T"} {
+		c := parse(b, "symbols: ["+symbols+"]\nbooks: [{name: a, capital: 1e4, i0: 1, k: 1, gamma: 0.9}, {name: b, capital: 1e4, i0: 1, k: 1, gamma: 0}]")
+		b.Run(fmt.Sprintf("%d pairs", len(c.Pairs)), func(b *testing.B) {
+			c.State = filepath.Join(b.TempDir(), "bot.db")
+			j, stage := create(b, c), blank(c, 0)
+			for b.Loop() {
+				s := snapshot(b, j)
+				check(b, j.Commit(journal.Change{Stage: stage, State: &s.State, Pulse: &s.Pulse}))
+				stage.Number++
+			}
+		})
+	}
+}
