@@ -117,8 +117,9 @@ func (b *Book) Step(returns strategy.Returns, days float64) error {
 	if b.restartDue() {
 		s.Gains, s.Base, s.Age = strategy.Legs{}, s.Value, 0
 	}
-	// Scalars and pointers here, since copies of the arrays would cost as much as the arithmetic.
-	legs, r1, r2 := &b.target.Legs, returns[0], returns[1]
+	// This runs for every stage of every book, so it avoids copying arrays.
+	legs := &b.target.Legs
+	r1, r2 := returns[0], returns[1]
 	net1, net2 := legs[0]+legs[1], legs[2]+legs[3]
 	traded := math.Abs(net1-s.Held[0]) + math.Abs(net2-s.Held[1])
 	costs := b.rules.Rates.charge(traded, [2]float64{net1, net2}, s.Value, days)

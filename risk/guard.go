@@ -4,7 +4,7 @@ package risk
 type Account struct {
 	Equity      float64
 	BuyingPower float64 // still free for positions held overnight
-	Exposure    float64 // long plus short in the two stocks, which the targets replace
+	Exposure    float64 // long plus short in the traded stocks, which the targets replace
 }
 
 const (
@@ -17,7 +17,8 @@ const (
 // carry: maxLeverage times its equity, and its overnight buying power.
 func Guard(targets [2]float64, account Account, maxLeverage float64) float64 {
 	power := account.BuyingPower + account.Exposure
-	if account.BuyingPower <= 0 { // brokers show an overdraft as 0, so the exposure may be too much
+	// An overdrawn account shows a buying power of 0, so it may not be able to carry all that it holds.
+	if account.BuyingPower <= 0 {
 		power = min(power, overnightLeverage*account.Equity)
 	}
 	capacity := min(maxLeverage*account.Equity, usableBuyingPower*power)

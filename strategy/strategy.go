@@ -1,6 +1,6 @@
 // Package strategy holds the trading laws: the Strategy interface, the cross-coupled
-// simultaneous long-short law (CC-SLS), buy-and-hold, and the law's exact moments.
-// It does no I/O.
+// simultaneous long-short law (CC-SLS) with its optional delay and memory, buy-and-hold, and the
+// law's exact moments. It does no I/O.
 package strategy
 
 // Legs holds dollars for the four legs, in the order 1L, 1S, 2L, 2S: the long and the short

@@ -68,6 +68,18 @@ func TestSolveFindsTheOptima(t *testing.T) {
 	}
 }
 
+// The optima are from SLSQP on the second moments of all the gains that the law remembers.
+func TestSolveWithDelayAndMemory(t *testing.T) {
+	p := problem(t, paperMu, paperVariance, "0", 1, 30, 3)
+	p.Delay, p.Memory = 2, 3
+	for i, w := range solve(t, p) {
+		want := [2]float64{1.414274, 1.702225}[i]
+		if math.Abs(w.Std/want-1) > 1e-4 || w.Design.Delay != 2 || w.Design.Memory != 3 {
+			t.Errorf("got %+v, want a std of %v", w, want)
+		}
+	}
+}
+
 func TestSolveAtTheEdges(t *testing.T) {
 	for _, p := range []Problem{
 		problem(t, "1e-7,2e-7", "1e-6,1e-6", "0.5", 1e-9, 390, 3),

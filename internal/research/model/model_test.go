@@ -9,6 +9,8 @@ import (
 
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/prices"
+	"github.com/ccsls/ccsls/internal/testkit/reference"
 	"github.com/ccsls/ccsls/strategy"
 )
 
@@ -29,6 +31,28 @@ func TestEstimate(t *testing.T) {
 	got := []float64{m.Mu[0], m.Mu[1], m.Variance[0], m.Variance[1], m.Covariance, e.MuError[0], e.MuError[1], e.SignConfidence}
 	for i, want := range []float64{0.005, -0.007, 0.000325, 0.000545, -0.00014375, 0.00806226, 0.01044031, 0.69318343} {
 		if math.Abs(got[i]/want-1) > 1e-6 {
+			t.Errorf("figure %d is %v, want %v", i, got[i], want)
+		}
+	}
+}
+
+// The expected values are from NumPy, the last two by the jackknife. Real returns have fat tails, so the errors of the variances
+// and the correlation are far above those of normal returns.
+func TestEstimateOnRealReturns(t *testing.T) {
+	files := []string{reference.Path(t, "data/pairs/KO.csv"), reference.Path(t, "data/pairs/PEP.csv")}
+	pair, err := prices.LoadPair(files, prices.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := FromPrices(pair)
+	if err != nil {
+		t.Fatal(err)
+	}
+	e := c.Estimate
+	got := []float64{c.Mu[0], c.Variance[1], c.Correlation, e.MuError[1], e.VarianceError[0], e.CorrelationError}
+	tolerance := []float64{1e-7, 1e-7, 1e-7, 1e-7, 0.02, 0.02}
+	for i, want := range []float64{0.000316488437, 0.000158505378, 0.599238673, 0.000161422137, 7.37037769e-06, 0.0171758626} {
+		if !(math.Abs(got[i]/want-1) <= tolerance[i]) {
 			t.Errorf("figure %d is %v, want %v", i, got[i], want)
 		}
 	}
