@@ -1,6 +1,8 @@
 package journal
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -10,23 +12,50 @@ import (
 type State struct {
 	Stocks []StockState `json:"stocks"`
 	Doubts []Doubt      `json:"doubts"`
+
 	// Equity is the account's latest equity that was not in doubt, as of Valued. Valued is zero before the first.
-	Equity     float64   `json:"equity"`
-	Valued     time.Time `json:"valued"`
-	Transfers  float64   `json:"transfers"`
-	BooksPeak  float64   `json:"books_peak"`
-	EquityPeak float64   `json:"equity_peak"`
+	Equity float64   `json:"equity"`
+	Valued time.Time `json:"valued"`
+	// Cash is the last that the witnesses agreed on, less what the bot's fills have cost since.
+	// It means nothing until CashKnown.
+	Cash      float64 `json:"cash"`
+	CashKnown bool    `json:"cash_known"`
+	// Others are the account's holdings that are not the bot's, by symbol.
+	Others    map[string]Holding `json:"others,omitempty"`
+	Transfers float64            `json:"transfers"`
+
+	BooksPeak  float64 `json:"books_peak"`
+	EquityPeak float64 `json:"equity_peak"`
+
+	// Resumed is the time of the last `bot resume`, from which failed orders are counted afresh.
+	Resumed time.Time `json:"resumed,omitzero"`
+	// BrokerURL is where the account is, for a `bot flatten` that has no config to tell it.
+	BrokerURL string `json:"broker_url,omitempty"`
+}
+
+// Holding is a number of shares and the price of one.
+type Holding struct {
+	Qty   float64 `json:"qty"`
+	Price float64 `json:"price"`
 }
 
 // StockState is what the bot knows of one stock.
 type StockState struct {
-	Symbol      string          `json:"symbol"`      // its present ticker, which a rename changes. Always set.
-	Held        decimal.Decimal `json:"held"`        // the baseline plus the bot's own fills
-	Unconfirmed time.Time       `json:"unconfirmed"` // when a fill came that the position does not show yet
-	Price       float64         `json:"price"`       // the latest that was not in doubt, or 0
-	Split       float64         `json:"split"`       // found since it was last in a stage
-	HaltedMove  float64         `json:"halted_move"` // the return that max_move stopped
-	Retired     bool            `json:"retired"`
+	Symbol  string `json:"symbol"`             // its present ticker, which a rename changes. Always set.
+	AssetID string `json:"asset_id,omitempty"` // the broker's, which a rename does not change
+	Retired bool   `json:"retired,omitempty"`
+
+	Held        decimal.Decimal `json:"held"`                 // the baseline plus the bot's own fills
+	Agreed      time.Time       `json:"agreed,omitzero"`      // when the broker's position last equalled Held
+	Unconfirmed time.Time       `json:"unconfirmed,omitzero"` // when a fill came that the position does not show yet
+
+	Price  float64   `json:"price"`           // the latest that was not in doubt, or 0
+	Priced time.Time `json:"priced,omitzero"` // the time of that price's bar
+
+	Checked    time.Time `json:"checked,omitzero"`      // the last day on which it was checked for a split
+	SplitDay   time.Time `json:"split_day,omitzero"`    // splits up to this day have been dealt with
+	Split      float64   `json:"split,omitempty"`       // found since it was last in a stage
+	HaltedMove float64   `json:"halted_move,omitempty"` // the return that max_move stopped
 }
 
 // WholeAccount is the Stock of a doubt that is about no single stock.
@@ -37,9 +66,16 @@ type Doubt struct {
 	Stock    int       `json:"stock"`
 	Kind     string    `json:"kind"`
 	Since    time.Time `json:"since"`
-	Text     string    `json:"text"`     // the cause, and what ends it
-	Stopped  bool      `json:"stopped"`  // it has outlasted the bot's patience, and the user was told
-	Accepted bool      `json:"accepted"` // it lasts, but no longer holds anything back: do not show it
+	Size     float64   `json:"size,omitempty"` // the dollars or the ratio at stake, for the kinds that have one
+	Text     string    `json:"text"`           // the cause, and what ends it
+	Stopped  bool      `json:"stopped"`        // it has outlasted the bot's patience, and the user was told
+	Accepted bool      `json:"accepted"`       // it lasts, but no longer holds anything back: do not show it
+}
+
+// Clone returns a copy that shares nothing with s.
+func (s State) Clone() State {
+	s.Stocks, s.Doubts, s.Others = slices.Clone(s.Stocks), slices.Clone(s.Doubts), maps.Clone(s.Others)
+	return s
 }
 
 // Symbols returns the stocks' present tickers.
