@@ -243,3 +243,10 @@ func TestGuard(t *testing.T) {
 		near(t, c.name, risk.Guard(c.targets, c.account, 2), c.want)
 	}
 }
+
+func TestDrawdownIsTheFallFromThePeak(t *testing.T) {
+	drawdown := risk.Drawdown{Peak: 100}
+	for _, c := range []struct{ value, fall float64 }{{80, 0.2}, {200, 0}, {150, 0.25}, {-50, 1.25}} {
+		near(t, "fall", drawdown.Observe(c.value), c.fall)
+	}
+}

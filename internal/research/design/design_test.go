@@ -151,6 +151,34 @@ func TestTheExampleConfigsBooksAreMatched(t *testing.T) {
 	}
 }
 
+// The winners are simulated without the config's costs, so where the cap never binds they gain
+// the target. The page marks each at its own risk and return.
+func TestTheWinnersAreSimulatedAndDrawn(t *testing.T) {
+	cfg, err := config.Parse("", "costs: {trade_bps: 50}\nbooks: [{name: a, capital: 1, i0: 1, k: 1, gamma: 0}]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	choice, _ := model.FromFlags("0.02,0.03", "1e-4,1e-4", "0")
+	goal := Goal{Target: 0.01, Stages: 6, MaxI0: 1, MaxK: 3, Delay: 1}
+	r, err := Run(t.Context(), Request{Config: cfg, Model: choice, Goal: goal, Paths: 10_000})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := r.Page(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, b := range r.Simulation.Books {
+		if math.Abs(float64(b.Mean)-goal.Target) > 4*float64(b.MeanError) {
+			t.Errorf("%s gains %v ± %v", b.Name, b.Mean, b.MeanError)
+		}
+		marker := p.Charts[0].Series[2*i+1].Points[0]
+		if math.Abs(marker.X/float64(b.Std)-1) > 0.05 || math.Abs(marker.Y-goal.Target) > 1e-6 {
+			t.Errorf("%s has a std of %v, and is drawn at %+v", b.Name, b.Std, marker)
+		}
+	}
+}
+
 func TestWriteConfigReplacesOnlyTheBooks(t *testing.T) {
 	const book = "{name: old, capital: 500, i0: [1, 1], k: [1, 1], gamma: 0}"
 	for text, kept := range map[string]string{

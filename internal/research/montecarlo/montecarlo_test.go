@@ -8,6 +8,7 @@ import (
 
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/research/model"
 )
 
@@ -83,6 +84,22 @@ func TestFans(t *testing.T) {
 		f := fans[0]
 		if len(f.Stages) != shown || f.Stages[shown-1] != stages || f.Values[0].Q05 != 1 || math.Abs(f.Values[shown-1].Median/float64(1+r.Books[0].Median)-1) > 1e-9 {
 			t.Errorf("the fan of %d stages is %+v", stages, f)
+		}
+	}
+}
+
+func TestThePageDrawsTheTablesPercentiles(t *testing.T) {
+	r := run(t, book+", delay: 2}]", Request{Paths: 500, Stages: 10})
+	p, err := r.Page(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	series, b := p.Charts[1].Series, r.Books[0]
+	outer, inner, median := series[0], series[1], series[3]
+	drawn := []float64{outer.Points[10].Y, inner.Points[10].Y, median.Points[10].Y, inner.Upper[10].Y, outer.Upper[10].Y}
+	for i, want := range []report.Number{b.Q05, b.Q25, b.Median, b.Q75, b.Q95} {
+		if math.Abs(drawn[i]-float64(want)) > 1e-12 {
+			t.Errorf("line %d of the fan ends at %v, want %v", i, drawn[i], want)
 		}
 	}
 }
