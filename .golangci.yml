@@ -30,33 +30,112 @@ linters:
       rules:
         leaves:
           list-mode: lax
-          files: ["${base-path}/strategy/*.go", "${base-path}/broker/*.go", "!$test"]
-          deny: [{pkg: github.com/ccsls/ccsls, desc: strategy and broker import no package of ours}]
+          files:
+            - "${base-path}/strategy/*.go"
+            - "${base-path}/broker/*.go"
+            - "${base-path}/internal/books/quantile/*.go"
+            - "${base-path}/internal/input/loopback/*.go"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls, desc: this package imports none of ours}
         risk:
           list-mode: lax
-          files: ["${base-path}/risk/*.go", "!$test"]
-          allow: [github.com/ccsls/ccsls/strategy$]
-          deny: [{pkg: github.com/ccsls/ccsls, desc: risk imports only strategy}]
+          files:
+            - "${base-path}/risk/*.go"
+            - "!$test"
+          allow:
+            - github.com/ccsls/ccsls/strategy$
+          deny:
+            - {pkg: github.com/ccsls/ccsls, desc: risk imports only strategy}
         backtest:
           list-mode: lax
-          files: ["${base-path}/backtest/*.go", "!$test"]
-          allow: [github.com/ccsls/ccsls/strategy$, github.com/ccsls/ccsls/risk$]
-          deny: [{pkg: github.com/ccsls/ccsls, desc: backtest imports only strategy and risk}]
+          files:
+            - "${base-path}/backtest/*.go"
+            - "${base-path}/internal/books/fleet/*.go"
+            - "!$test"
+          allow:
+            - github.com/ccsls/ccsls/strategy$
+            - github.com/ccsls/ccsls/risk$
+            - github.com/ccsls/ccsls/internal/books/fleet$
+            - github.com/ccsls/ccsls/internal/books/quantile$
+          deny:
+            - {pkg: github.com/ccsls/ccsls, desc: backtest and its kernel build only on strategy and risk}
         adapter:
           list-mode: lax
-          files: ["${base-path}/broker/alpaca/*.go", "!$test"]
-          allow: [github.com/ccsls/ccsls/broker$]
-          deny: [{pkg: github.com/ccsls/ccsls, desc: the adapter imports only broker}]
+          files:
+            - "${base-path}/broker/alpaca/*.go"
+            - "!$test"
+          allow:
+            - github.com/ccsls/ccsls/broker$
+            - github.com/ccsls/ccsls/internal/input/loopback$
+          deny:
+            - {pkg: github.com/ccsls/ccsls, desc: the adapter builds only on broker}
+        input-and-books:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/input/**"
+            - "${base-path}/internal/books/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/trading, desc: trading and research build on this}
+            - {pkg: github.com/ccsls/ccsls/internal/research, desc: trading and research build on this}
+        trading:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/trading/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/research, desc: trading and research stay apart}
+        research:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/research/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/trading, desc: trading and research stay apart}
+        output:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/output/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/trading, desc: results describe themselves and output only draws}
+            - {pkg: github.com/ccsls/ccsls/internal/research, desc: results describe themselves and output only draws}
+            - {pkg: github.com/ccsls/ccsls/internal/books, desc: results describe themselves and output only draws}
+        journal-readers:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/trading/journal/**"
+            - "${base-path}/internal/trading/ledger/**"
+            - "${base-path}/internal/trading/web/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/trading/live, desc: reading a journal needs no trader}
+            - {pkg: github.com/ccsls/ccsls/internal/trading/demo, desc: reading a journal needs no trader}
+        # The config shares the adapter's check of its URLs, and the rest connect it to the simulator.
+        adapter-users:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/**"
+            - "!${base-path}/internal/input/config/*.go"
+            - "!${base-path}/internal/trading/demo/**"
+            - "!${base-path}/internal/trading/fakealpaca/**"
+            - "!${base-path}/internal/testkit/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/broker/alpaca, desc: use the interfaces of broker}
+        testkit:
+          list-mode: lax
+          files:
+            - "${base-path}/**"
+            - "!${base-path}/internal/testkit/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/ccsls/ccsls/internal/testkit, desc: it is for tests}
         sdk:
           list-mode: lax
           files: ["!${base-path}/broker/alpaca/*.go"]
           deny: [{pkg: github.com/alpacahq, desc: only broker/alpaca knows the SDK}]
-        test-support:
-          list-mode: lax
-          files: ["!$test"]
-          deny:
-            - {pkg: github.com/ccsls/ccsls/internal/testkit/reference, desc: it is for tests}
-            - {pkg: github.com/ccsls/ccsls/internal/testkit/rig, desc: it is for tests}
   exclusions:
     presets: [std-error-handling]
 
