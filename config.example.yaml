@@ -1,8 +1,11 @@
 # ccsls config. Keys never go here: put APCA_API_KEY_ID and APCA_API_SECRET_KEY
 # in the environment, or in a file named .env beside this one.
 
-# The two stocks, as Alpaca writes them (BRK.B, not BRK-B).
+# The stocks, as Alpaca writes them (BRK.B, not BRK-B). With more than two, every book
+# runs on every pair among them, with an equal part of its capital on each.
 symbols: [KO, PEP]
+# Or, in place of symbols, choose the pairs: at most 200, of 50 stocks.
+# pairs: [[KO, PEP], [XOM, CVX]]
 
 # When to take a stage: read prices, update the books, trade. "@close-10m" is ten
 # minutes before each close, half days included. A cron line in New York time works
@@ -32,13 +35,15 @@ costs:
 
 # notify:                  # needs CCSLS_WEBHOOK_URL in the environment or .env
 #   each_stage: false      # halts and lasting failures are always sent
+#   daily_summary: false   # one message on each trading day
 
 # A book is one strategy with its own capital. For each stock it runs a long leg and
 # a short leg of equal size, so it starts with no position. Whichever leg wins grows
 # and the other shrinks: the book leans into a trend, and loses when prices zigzag.
 #
-# i0       Each leg's starting size, as a fraction of capital, for each stock. Gain and
-#          risk both scale with it: double i0 and you double both, up to max_leverage.
+# i0       Each leg's starting size, as a fraction of capital. Gain and risk both scale
+#          with it: double i0 and you double both, up to max_leverage. Like k, it is one
+#          number, or two: for the first and the second stock of a pair.
 # k        How hard a leg reacts: dollars added per dollar it has gained. After a stock
 #          rises 10%, an uncoupled book holds about 2 x i0 x k x 10% of its capital in
 #          it. A larger k reaches the cap sooner and makes rare large gains, and more
@@ -48,6 +53,10 @@ costs:
 #          down), negative if opposite ways, 0 for no coupling (2-SLS). It follows the
 #          DRIFTS, not the day-to-day correlation: stocks and bonds often move against
 #          each other daily and still both rise, which calls for a positive gamma.
+# delay    React to gains this many stages late, which passes over short reversals. The
+#          first position then comes after delay + 1 stages. 0, the default, reacts at once.
+# memory   React only to the gains of this many stages, so that an old trend fades. 0, the
+#          default, forgets nothing.
 # horizon  Restart the legs every so many stages. 0, the default, never restarts.
 # trade    true, the default, sends the book's orders to the account. false only
 #          follows it on paper, for comparison.

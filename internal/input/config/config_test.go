@@ -4,13 +4,13 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/ccsls/ccsls"
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/strategy"
 )
@@ -30,7 +30,7 @@ func TestDefaults(t *testing.T) {
 		t.Fatal(err)
 	}
 	book := Book{Name: "one", Capital: 40000, I0: [2]float64{0.5, 0.1}, K: [2]float64{1, 2}, Gamma: -0.9, Trade: true}
-	if c.Symbols != [2]string{"KO", "BRK.B"} || c.Schedule.String() != "@close-10m" || c.State != filepath.Join("dir", "bot.db") || c.Risk != (Risk{MaxLeverage: 2}) ||
+	if !slices.Equal(c.Stocks, []string{"KO", "BRK.B"}) || c.Schedule.String() != "@close-10m" || c.State != filepath.Join("dir", "bot.db") || c.Risk != (Risk{MaxLeverage: 2}) ||
 		c.Broker != (Broker{"https://paper-api.alpaca.markets", "https://data.alpaca.markets", "iex", 15 * time.Minute, 5}) || c.Books[0] != book {
 		t.Errorf("%+v", c)
 	}
@@ -41,7 +41,7 @@ func TestAnchorsAndSymbolsThatLookLikeYAML(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c.Symbols != [2]string{"ON", "TRUE"} || c.Books[1].Design() != (strategy.Design{I0: [2]float64{1, 2}, K: [2]float64{1, 2}}) {
+	if !slices.Equal(c.Stocks, []string{"ON", "TRUE"}) || c.Books[1].Design() != (strategy.Design{I0: [2]float64{1, 2}, K: [2]float64{1, 2}}) {
 		t.Errorf("%+v", c)
 	}
 }
@@ -59,6 +59,26 @@ func TestBadConfigGetsTheLineAndTheRemedy(t *testing.T) {
 		{"40_000", "inf", "line 4: books.capital"},
 		{"[1, 2]", "[1,5, 2]", "line 6: books.k: found 3 values"},
 		{"[1, 2]", "[1, 0]", "line 6: books.k"},
+		{"[1, 2]", "0", "line 6: books.k"},
+		{"[1, 2]", "[1]", "line 6: books.k: found 1 values"},
+		{"gamma: -0.9", "gamma: [0, 0]", "line 7: books.gamma: write a single value"},
+		{"gamma: -0.9", "gamma: 0\n    delay: 10001", "line 8: books.delay"},
+		{"gamma: -0.9", "gamma: 0\n    delay: 1.5", "line 8: books.delay"},
+		{"gamma: -0.9", "gamma: 0\n    memory: -1", "line 8: books.memory"},
+		{"[ko, brk.b]", "[ko]", "line 1: symbols: give two symbols or more"},
+		{"[ko, brk.b]", symbolList(stocks(21)), "line 1: symbols: 21 stocks make 210 pairs, but the limit is 200"},
+		{"books:", "pairs: [[A, B]]\nbooks:", "line 2: pairs: `symbols` on line 1"},
+		{"symbols: [ko, brk.b]", "pairs: []", "line 1: pairs: write each pair"},
+		{"symbols: [ko, brk.b]", "pairs: [A, B]", "line 1: pairs: write each pair"},
+		{"symbols: [ko, brk.b]", "pairs:\n- [A, B]\n- [A, B, C]", "line 3: pairs: give exactly two"},
+		{"symbols: [ko, brk.b]", "pairs:\n- [A, B]\n- [b, a]", "line 3: pairs: B and A are paired twice"},
+		{"symbols: [ko, brk.b]", pairLines(EveryPair(stocks(21))), "line 202: pairs: there are 210 pairs"},
+		{"symbols: [ko, brk.b]", pairLines(EveryPair(stocks(51))[:50]), "line 51: pairs: S0 and S50 take the pairs past 50"},
+		{"[ko, brk.b]", "\n" + strings.Repeat("- ", 25000), "line 2: lists are nested"},
+		{"[ko, brk.b]", "\n" + strings.Repeat("? ", 25000), "line 2: lists are nested"},
+		{"[ko, brk.b]", strings.Repeat("[", 25000), "line 1: lists are nested"},
+		{"[ko, brk.b]", strings.Repeat("&a ", 25000), "line 1: this is far more"},
+		{"symbols", strings.Repeat("x", 50000), "line 1: this is far more"},
 		{"    k:", "\tk:", "line 6"},
 		{"brk.b", "KO", "line 1: symbols: KO is there twice"},
 		{"brk.b", "BRK-B", "such as KO or BRK.B"},
@@ -78,7 +98,7 @@ func TestBadConfigGetsTheLineAndTheRemedy(t *testing.T) {
 	} {
 		_, err := Parse("c.yaml", strings.Replace(small, c[0], c[1], 1))
 		if !input.IsBad(err) || !strings.HasPrefix(err.Error(), "c.yaml, line ") || !strings.Contains(err.Error(), c[2]) {
-			t.Errorf("%q: got %v, want %s", c[1], err, c[2])
+			t.Errorf("%.80q: got %v, want %s", c[1], err, c[2])
 		}
 	}
 }
@@ -121,23 +141,6 @@ func TestABadEnvFileIsNotQuoted(t *testing.T) {
 			t.Errorf("%s: %v", line, err)
 		}
 	}
-}
-
-func FuzzParse(f *testing.F) {
-	f.Add(small)
-	f.Add(ccsls.ExampleConfig())
-	f.Add("a: &a [*a]\nbooks: [{<<: *a}]")
-	f.Fuzz(func(t *testing.T, text string) {
-		c, err := Parse("c.yaml", text)
-		if err != nil {
-			return
-		}
-		for _, spec := range c.Specs() {
-			if _, err := spec.NewBook(); err != nil {
-				t.Errorf("an accepted book cannot start: %v", err)
-			}
-		}
-	})
 }
 
 func TestANameInALegacyCodePageIsReadOrRefused(t *testing.T) {

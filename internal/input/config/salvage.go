@@ -68,6 +68,9 @@ func (d *document) scan(text, key string) node {
 		case !found.absent() && found.text("") != value.text(""):
 			value.fail(fmt.Sprintf("line %d gives another value: remove one", found.line))
 		}
+		if d.err != nil {
+			break
+		}
 		found = value
 	}
 	return found

@@ -10,6 +10,7 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
 
@@ -25,16 +26,50 @@ type document struct {
 	err     error
 }
 
-// maxBrackets bounds nesting, on which the parser is slow. The largest real config has about 300.
-const maxBrackets = 1000
+// The parser's time and memory grow with the square of a document's nesting, and with the length
+// of its keys times their number. The largest real config stays under half of each limit.
+const (
+	maxNesting = 16
+	maxTokens  = 8000
+	maxContent = 32 << 10 // bytes, without comments and spaces
+)
+
+// checkSize refuses a document that the parser would labour over.
+func (d *document) checkSize(tokens token.Tokens) {
+	var count, content, brackets, dashes, line int
+	for _, t := range tokens {
+		if t.Position.Line != line {
+			line, dashes = t.Position.Line, 0
+		}
+		switch t.Type {
+		case token.CommentType:
+			continue
+		case token.SequenceStartType, token.MappingStartType:
+			brackets++
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(brackets-1, 0)
+		case token.SequenceEntryType, token.MappingKeyType:
+			dashes++
+		}
+		count, content = count+1, content+len(t.Value)
+		if brackets+dashes > maxNesting {
+			d.fail(line, fmt.Sprintf("lists are nested more than %d deep: close each bracket, and write one dash for an item", maxNesting))
+			return
+		}
+		if count > maxTokens || content > maxContent {
+			d.fail(line, fmt.Sprintf("this is far more than a config holds, with its limits of %d stocks, %d pairs and %d books: is it the right file?", MaxStocks, MaxPairs, maxBooks))
+			return
+		}
+	}
+}
 
 func newDocument(name, text string) *document {
 	d := &document{name: name, anchors: map[string]ast.Node{}}
-	if strings.Count(text, "[")+strings.Count(text, "{") > maxBrackets {
-		d.fail(1, fmt.Sprintf("more than %d brackets: is it the right file?", maxBrackets))
+	tokens := lexer.Tokenize(text)
+	if d.checkSize(tokens); d.err != nil {
 		return d
 	}
-	file, err := parser.ParseBytes([]byte(text), 0)
+	file, err := parser.Parse(tokens, 0)
 	if err != nil {
 		line, message := 1, "it cannot be read"
 		if located, ok := errors.AsType[yaml.Error](err); ok && located.GetToken() != nil {
