@@ -45,7 +45,13 @@ func TestStagesPerYear(t *testing.T) {
 		"weekly":                 {spacedDates(30, 0, 7), 52},
 		"monthly":                {spacedDates(30, 1, 0), 12},
 		"quarterly":              {spacedDates(17, 3, 0), 4},
-		"no times":               {nil, 252},
+		"weekends too":           {spacedDates(30, 0, 1), 365},
+		"a week of holidays":     {slices.Delete(marketBars(2024, 30, 24*time.Hour), 5, 10), 252},
+		"twice a day":            {marketBars(2024, 30, 5*time.Hour), 504},
+		"twice a day, cut":       {marketBars(2024, 30, 5*time.Hour)[1:], 504},
+		// 261 weekdays less 126 leave 134 stages, from a Monday to the Monday 364 days later.
+		"half a year missing": {slices.Delete(marketBars(2024, 365, 24*time.Hour), 60, 186), 134 * 365.25 / 364},
+		"no times":            {nil, 252},
 	} {
 		if got := backtest.StagesPerYear(slices.Values(c.times)); math.Abs(got-c.want) > 1e-9 {
 			t.Errorf("%s: %v stages a year, want %v", name, got, c.want)

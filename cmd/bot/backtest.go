@@ -8,10 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
-	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/research/design"
 	"github.com/ccsls/ccsls/internal/research/history"
 )
@@ -27,19 +25,25 @@ type backtestFlags struct {
 func (a *app) backtestCommand() *cobra.Command {
 	var f backtestFlags
 	cmd := &cobra.Command{
-		Use:   "backtest FILE [FILE]",
+		Use:   "backtest FILE...|FOLDER",
 		Short: "Replay price history through the books",
 		Long: `Replay price history through the config's books, beside buy-and-hold, and see whether the
-history bears out the theorem. Give a file for each stock, or one that holds both.
+history bears out the theorem. Give a file for each stock, a folder of them, or one file that
+holds several.
+
+With more than two stocks each book runs on many pairs, with an equal part of its capital on each:
+the config's pairs, or else every pair of the stocks. To compare books over hundreds of stocks,
+see "bot study".
 
 Most vendors' files need no flags: "bot inspect FILE" shows how one is read. A flag that describes
-a file's layout applies to both files, or can be given twice, once for each.`,
+a file's layout applies to all files, or can be given once for each.`,
 		Example: `  bot backtest KO.csv PEP.csv
   bot backtest many.csv --symbols KO,PEP --from-date 2015-01-01 --out stages.csv
+  bot backtest prices --symbols KO,PEP,XOM --report three.html
   bot backtest KO.csv PEP.csv --rolling 252
   bot backtest KO.csv PEP.csv --walk-forward
   bot backtest NVDA-1min.csv AMD-1min.csv --every 15m`,
-		Args: priceFiles(2, "two price files, or one that holds both stocks"),
+		Args: priceFiles(math.MaxInt, "two price files or more, a folder of them, or one that holds the stocks"),
 		RunE: func(cmd *cobra.Command, paths []string) error { return a.backtest(cmd, paths, f) },
 	}
 	flags := cmd.Flags()
@@ -109,28 +113,29 @@ func (a *app) backtest(cmd *cobra.Command, paths []string, f backtestFlags) erro
 	if err := checkOutputs(cfg, paths, f.out, f.report); err != nil {
 		return err
 	}
-	f.files.prefer(cfg)
-	pair, err := f.files.load(paths)
+	pair, panel, err := f.files.loadForBacktest(paths, cfg)
+	if err == nil {
+		err = checkOutputs(cfg, filesOf(pair, panel), f.out, f.report)
+	}
 	if err != nil {
 		return err
 	}
-	a.warn(pair.Warnings...)
-
-	f.options.Progress = a.stderr
 	var result *history.Result
-	var curves books.Curves
+	f.options.Progress, f.options.Charts = a.stderr, f.report != ""
 	err = withFile(f.out, func(csv io.Writer) (err error) {
-		if csv != nil {
-			f.options.Observers = append(f.options.Observers, history.StageWriter(csv, pair))
+		f.options.Out = csv
+		if pair != nil {
+			result, err = history.Run(cmd.Context(), cfg, pair, f.options)
+		} else {
+			result, err = history.RunMany(cmd.Context(), cfg, panel.Panel, panel.pairs, f.options)
 		}
-		if f.report != "" {
-			f.options.Observers = append(f.options.Observers, history.CurveRecorder(&curves, pair))
-		}
-		result, err = history.Run(cmd.Context(), cfg, pair, f.options)
 		return err
 	})
+	if result != nil {
+		a.warn(result.Warnings...)
+	}
 	if err != nil {
 		return err
 	}
-	return a.showAndReport(result, f.report, func() (page.Page, error) { return history.Page(cfg, result, &curves), nil })
+	return a.present(cmd.Context(), result, f.report)
 }

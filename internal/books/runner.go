@@ -82,14 +82,29 @@ func (r *Runner) Step(moves []Move) error {
 		return fmt.Errorf("%d moves for %d pairs", len(moves), len(r.pairs))
 	}
 	for pair := range moves {
-		move := &moves[pair]
-		if !r.advances(pair, move) {
-			continue
-		}
-		for book, part := range r.pairs[pair].parts {
-			if err := part.Step(move.Returns, move.Days); err != nil {
-				return r.blame(pair, book, err)
+		if move := &moves[pair]; r.advances(pair, move) {
+			if err := r.stepPair(pair, &move.Stage); err != nil {
+				return err
 			}
+		}
+	}
+	return nil
+}
+
+// Replay takes one pair through many stages, while the others wait.
+func (r *Runner) Replay(pair int, stages []backtest.Stage) error {
+	for k := 0; k < len(stages) && !r.pairs[pair].retired; k++ {
+		if err := r.stepPair(pair, &stages[k]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Runner) stepPair(pair int, stage *backtest.Stage) error {
+	for book, part := range r.pairs[pair].parts {
+		if err := part.Step(stage.Returns, stage.Days); err != nil {
+			return r.blame(pair, book, err)
 		}
 	}
 	return nil

@@ -24,7 +24,9 @@ type Breach struct {
 	Time  string  `json:"time"` // ISO 8601, filled in by the caller
 	Limit string  `json:"limit"`
 	Size  float64 `json:"size"` // the drawdown, or the signed return
-	// Stock is the index of the stock that moved, for MaxMove.
+	// Symbol is the stock that moved. The caller fills it in where there are many pairs.
+	Symbol string `json:"symbol,omitempty"`
+	// Stock is the place in its pair of the stock that moved, for MaxMove.
 	Stock int `json:"-"`
 }
 
@@ -58,7 +60,8 @@ func Summary(breaches []Breach) string {
 	const listed = 8
 	var dates []string
 	for _, b := range breaches[:min(len(breaches), listed)] {
-		dates = append(dates, fmt.Sprintf("%s (%s, %s)", b.Time, b.Limit, report.Percent(b.Size)))
+		size := strings.TrimSpace(b.Symbol + " " + report.Percent(b.Size))
+		dates = append(dates, fmt.Sprintf("%s (%s, %s)", b.Time, b.Limit, size))
 	}
 	if more := len(breaches) - listed; more > 0 {
 		dates = append(dates, fmt.Sprintf("and %s more, which --json lists", report.Count(more)))

@@ -16,6 +16,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/input/prices"
 	"github.com/ccsls/ccsls/internal/output/report"
@@ -219,7 +221,7 @@ func TestWalkForwardCannotSeeTheFuture(t *testing.T) {
 	decisions := func(a, b []float64) (*Result, []string) {
 		var csv strings.Builder
 		pair := pairOf(t, a, b)
-		result := backtestOf(t, oneBook, pair, Options{Walk: &Walk{Train: train, Test: test, MaxI0: 3, MaxK: 3}, Observers: []func(Snapshot) error{StageWriter(&csv, pair)}})
+		result := backtestOf(t, oneBook, pair, Options{Walk: &Walk{Train: train, Test: test, MaxI0: 3, MaxK: 3}, Out: &csv})
 		return result, strings.Split(csv.String(), "\n")[1:]
 	}
 	a, b := walk(1, 161, 0), walk(2, 161, 0)
@@ -246,12 +248,13 @@ func TestWalkForwardCannotSeeTheFuture(t *testing.T) {
 // A window is an ordinary backtest of its design, on the value that the last one left.
 func TestWalkForwardTradesItsDesigns(t *testing.T) {
 	a, b := walk(3, 96, 0), walk(4, 96, 0)
-	result := backtestOf(t, oneBook, pairOf(t, a, b), Options{Walk: &Walk{Train: 60, Test: 20, Target: 1000, MaxI0: 1, MaxK: 2}})
+	lagged := strings.Replace(oneBook, "}", ", delay: 2, memory: 5}", 1)
+	result := backtestOf(t, lagged, pairOf(t, a, b), Options{Walk: &Walk{Train: 60, Test: 20, Target: 1000, MaxI0: 1, MaxK: 2}})
 	for controller, book := range result.Books {
 		value := report.Number(1000)
 		for i, window := range result.WalkForward.Windows {
 			d := window.Designs[controller]
-			yaml := fmt.Sprintf("books: [{name: a, capital: %v, i0: [%f, %f], k: [%f, %f], gamma: %f}]", value, d.I0[0], d.I0[1], d.K[0], d.K[1], d.Gamma)
+			yaml := fmt.Sprintf("books: [{name: a, capital: %v, i0: [%f, %f], k: [%f, %f], gamma: %f, delay: 2, memory: 5}]", value, d.I0[0], d.I0[1], d.K[0], d.K[1], d.Gamma)
 			from, to := 60+20*i, min(81+20*i, len(a))
 			value = backtestOf(t, yaml, pairOf(t, a[from:to], b[from:to]), Options{}).Books[0].Value
 		}
@@ -265,6 +268,16 @@ func TestWalkForwardSitsOutWithoutDrift(t *testing.T) {
 	says(t, backtestOf(t, oneBook, pairOf(t, flat, flat), Options{Walk: &Walk{Train: 10, Test: 10, MaxI0: 3, MaxK: 3}}), "In 2 windows no gain could be expected")
 }
 
+// interrupter cancels when the replay writes its first stage.
+type interrupter context.CancelFunc
+
+func (cancel interrupter) Write(p []byte) (int, error) {
+	if strings.HasPrefix(string(p), "1,") {
+		cancel()
+	}
+	return len(p), nil
+}
+
 func TestAnInterruptEndsTheShuffles(t *testing.T) {
 	cfg, err := config.Parse("test.yaml", oneBook)
 	if err != nil {
@@ -272,8 +285,30 @@ func TestAnInterruptEndsTheShuffles(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	opts := Options{Shuffles: 10, Progress: io.Discard, Observers: []func(Snapshot) error{func(Snapshot) error { cancel(); return nil }}}
+	opts := Options{Shuffles: 10, Progress: io.Discard, Out: interrupter(cancel)}
 	if _, err := Run(ctx, cfg, pairOf(t, walk(1, 10, 0), walk(2, 10, 0)), opts); !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v", err)
 	}
+}
+
+func TestALikelySplitLeadsTheVerdict(t *testing.T) {
+	a, b := walk(1, 40, 0), walk(2, 40, 0)
+	adjusted := backtestOf(t, oneBook, pairOf(t, a, b), Options{})
+	floats.Scale(4, a[:20])
+	result := backtestOf(t, oneBook, pairOf(t, a, b), Options{Charts: true})
+	drawn, err := result.Page(t.Context())
+	if err != nil || !strings.HasPrefix(drawn.Verdict, "This result is probably wrong") || strings.Contains(adjusted.Verdict.Text, "wrong") {
+		t.Errorf("the verdicts are %q and %q (%v)", drawn.Verdict, adjusted.Verdict.Text, err)
+	}
+	says(t, result, "probably wrong", "--split A:2020-01-21:4")
+}
+
+// Doubling in ten calendar years is 7.18% a year, however many of the days are in the file.
+func TestAnnualReturnGoesByTheCalendar(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "gap.csv")
+	if err := os.WriteFile(path, []byte("Date,A,B\n2010-01-04,10,20\n2010-01-05,11,21\n2010-01-06,15,29\n2020-01-03,19,39\n2020-01-04,20,40\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	result := backtestOf(t, oneBook, loadPair(t, path), Options{})
+	near(t, "annual return and stages a year", []report.Number{result.Benchmarks[0].AnnualReturn, result.StagesPerYear}, []float64{0.0718, 0.4}, 1e-4)
 }

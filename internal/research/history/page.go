@@ -1,23 +1,24 @@
 package history
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/ccsls/ccsls/internal/books"
-	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/chart"
 	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
-// Page is the report of `bot backtest`.
-func Page(c *config.Config, result *Result, curves *books.Curves) page.Page {
+// Page is the report of `bot backtest`. It needs Options.Charts.
+func (r *Result) Page(context.Context) (page.Page, error) {
+	risks := books.RiskCharts(&r.curves, r.Pairs[0].Symbols, r.cfg.Risk.MaxLeverage)
 	return page.Page{
-		Title:    fmt.Sprintf("Backtest of %s and %s", result.Symbols[0], result.Symbols[1]),
-		Subtitle: fmt.Sprintf("%s from %s to %s", report.Plural(result.Stages, "stage"), result.From, result.To),
-		Verdict:  result.Outcome(),
-		Charts:   append([]chart.Chart{books.ValueChart(curves)}, books.RiskCharts(curves, result.Symbols, c.Risk.MaxLeverage)...),
-		Sections: append(result.Sections(), report.Section{Title: "The data", Intro: result.Summary, Prose: result.Warnings}),
-		Config:   c,
-	}
+		Title:    "Backtest of " + r.Subject(),
+		Subtitle: fmt.Sprintf("%s from %s to %s", report.Plural(r.Stages, "stage"), r.From, r.To),
+		Verdict:  r.Verdict.Text,
+		Charts:   append([]chart.Chart{books.ValueChart(&r.curves)}, risks...),
+		Sections: append(r.Sections(), report.Section{Title: "The data", Intro: r.Summary, Prose: r.Warnings}),
+		Settings: r.cfg.Settings(),
+	}, nil
 }

@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
@@ -75,25 +77,24 @@ type ShuffledBook struct {
 }
 
 func (r *run) shuffle(ctx context.Context, result *Result) error {
-	count := r.opts.Shuffles
+	count, stages := r.opts.Shuffles, 0
+	for _, pair := range result.Pairs {
+		stages += pair.Stages
+	}
 	switch {
-	case count == AutoShuffles && len(r.stages) > maxAutoStages:
-		result.notShuffled = fmt.Sprintf("Above %s stages the returns are shuffled only on request: --shuffles %d.", report.Count(maxAutoStages), defaultShuffles)
+	case count == AutoShuffles && stages > maxAutoStages:
+		over := ""
+		if len(r.pairs) > 1 {
+			over = ", counted over all pairs,"
+		}
+		result.notShuffled = fmt.Sprintf("Above %s stages%s the returns are shuffled only on request: --shuffles %d.", report.Count(maxAutoStages), over, defaultShuffles)
 		return nil
 	case count == AutoShuffles:
 		count = defaultShuffles
 	case count == 0:
 		return nil
 	}
-	gains, err := r.gains(ctx, "Shuffling", r.specs[:len(r.specs)-1], count, func(i int, scratch *[]backtest.Stage) []backtest.Stage {
-		*scratch = append((*scratch)[:0], r.stages...)
-		stages := *scratch
-		// Each shuffle has its own stream, so the number of cores changes nothing. Weekends stay put.
-		rand.New(rand.NewPCG(r.opts.Seed, uint64(i))).Shuffle(len(stages), func(a, b int) {
-			stages[a].Returns, stages[b].Returns = stages[b].Returns, stages[a].Returns
-		})
-		return stages
-	})
+	gains, err := r.gains(ctx, "Shuffling", r.specs[:len(r.books)], count, r.shuffled)
 	if err != nil {
 		return err
 	}
@@ -107,6 +108,28 @@ func (r *run) shuffle(ctx context.Context, result *Result) error {
 		})
 	}
 	return nil
+}
+
+// shuffled returns a pair's paths in random orders. Every pair follows one order of the bars, so
+// that stocks which moved on one day still do. The days of interest stay in their places.
+func (r *run) shuffled(h pairHistory) paths {
+	ending := slices.Repeat([]int32{-1}, r.Len()) // the pair's stage that ends at each bar
+	for stage := range h.stages {
+		ending[h.bars[stage+1]] = int32(stage)
+	}
+	return func(i int, own *scratch) []backtest.Stage {
+		order := append(own.order[:0], ending[1:]...)
+		// Each shuffle has its own stream, so the number of cores changes nothing.
+		rand.New(rand.NewPCG(r.opts.Seed, uint64(i))).Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
+		stages := own.stages[:0]
+		for _, stage := range order {
+			if stage >= 0 {
+				stages = append(stages, backtest.Stage{Returns: h.stages[stage].Returns, Days: h.stages[len(stages)].Days})
+			}
+		}
+		own.order, own.stages = order, stages
+		return stages
+	}
 }
 
 // Rolling is the result of starting afresh at every stage and trading a window of equal length.
@@ -127,15 +150,18 @@ type RollingBook struct {
 
 func (r *run) roll(ctx context.Context) (*Rolling, error) {
 	length := r.opts.Rolling
-	rolling := &Rolling{Stages: length, Windows: len(r.stages) - length + 1}
-	gains, err := r.gains(ctx, "Rolling", r.specs, rolling.Windows, func(i int, _ *[]backtest.Stage) []backtest.Stage {
-		return r.stages[i : i+length]
+	rolling := &Rolling{Stages: length, Windows: len(r.bars) - length}
+	if rolling.Windows < 1 { // some bars gave no pair a stage
+		return nil, input.Bad(windowTooLong(length, len(r.bars)-1))
+	}
+	gains, err := r.gains(ctx, "Rolling", r.specs, rolling.Windows, func(h pairHistory) paths {
+		return func(i int, _ *scratch) []backtest.Stage { return h.between(r.bars[i], r.bars[i+length]) }
 	})
 	if err != nil {
 		return nil, err
 	}
 	benchmark := len(r.specs) - 1
-	var books []RollingBook
+	var all []RollingBook
 	for i, spec := range r.specs {
 		ahead := 0
 		for window, gain := range gains[i] {
@@ -143,57 +169,72 @@ func (r *run) roll(ctx context.Context) (*Rolling, error) {
 				ahead++
 			}
 		}
-		books = append(books, RollingBook{
+		all = append(all, RollingBook{
 			Distribution: newDistribution(spec.Name, gains[i]),
 			AheadShare:   share(ahead, rolling.Windows),
-			WorstFrom:    r.pair.Time(floats.MinIdx(gains[i])),
-			BestFrom:     r.pair.Time(floats.MaxIdx(gains[i])),
+			WorstFrom:    r.Time(int(r.bars[floats.MinIdx(gains[i])])),
+			BestFrom:     r.Time(int(r.bars[floats.MaxIdx(gains[i])])),
 		})
 	}
-	rolling.Books, rolling.Benchmarks = books[:benchmark], books[benchmark:]
+	rolling.Books, rolling.Benchmarks = all[:benchmark], all[benchmark:]
 	return rolling, nil
 }
 
-// gains returns each book's gain on each of count paths. path may keep memory in scratch.
-func (r *run) gains(ctx context.Context, label string, specs []backtest.Spec, count int, path func(i int, scratch *[]backtest.Stage) []backtest.Stage) ([][]float64, error) {
-	gains := make([][]float64, len(specs))
-	for book := range gains {
-		gains[book] = make([]float64, count)
-	}
-	return gains, r.inParallel(ctx, label, count, func(i int, scratch *[]backtest.Stage) error {
-		stages := path(i, scratch)
-		for b, spec := range specs {
-			book, err := spec.NewBook()
-			for k := 0; err == nil && k < len(stages); k++ {
-				err = book.Step(stages[k].Returns, stages[k].Days)
-			}
-			if err != nil {
-				return fmt.Errorf("book %q: %w", spec.Name, err)
-			}
-			gains[b][i] = book.State().Value - spec.Capital
-		}
-		return nil
-	})
+// paths returns the stages of one pair on path i. It may keep them in its core's own scratch.
+type paths func(i int, own *scratch) []backtest.Stage
+
+type scratch struct {
+	order  []int32
+	stages []backtest.Stage
 }
 
-// inParallel does count jobs on all cores, and gives each core a scratch slice of its own.
-func (r *run) inParallel(ctx context.Context, label string, count int, job func(i int, scratch *[]backtest.Stage) error) error {
-	progress := report.Progress(r.opts.Progress, label, int64(count))
+// gains returns each book's gain on each of count paths. A book's parts do not affect each other,
+// so the pairs take turns, and only one's stages are in memory.
+func (r *run) gains(ctx context.Context, label string, specs []backtest.Spec, count int, pathsOf func(pairHistory) paths) ([][]float64, error) {
+	gains, parts := make([][]float64, len(specs)), slices.Clone(specs)
+	for book := range gains {
+		gains[book] = make([]float64, count)
+		parts[book].Capital /= float64(len(r.pairs))
+	}
+	progress := report.Progress(r.opts.Progress, label, int64(count*len(r.pairs)))
+	defer progress.Finish() //nolint:errcheck // a bar that cannot be drawn spoils no result
+	for pair := range r.pairs {
+		path := pathsOf(r.history(pair, 0))
+		err := inParallel(ctx, count, func(i int, own *scratch) error {
+			runner, err := books.NewRunner(parts, 1)
+			if err == nil {
+				err = runner.Replay(0, path(i, own))
+			}
+			if err != nil {
+				return err
+			}
+			for book, part := range parts {
+				gains[book][i] += runner.Value(book) - part.Capital
+			}
+			_ = progress.Add(1)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return gains, nil
+}
+
+// inParallel does count jobs on all cores.
+func inParallel(ctx context.Context, count int, job func(i int, own *scratch) error) error {
 	group, ctx := errgroup.WithContext(ctx)
 	var next atomic.Int64
 	for range runtime.GOMAXPROCS(0) {
 		group.Go(func() error {
-			var scratch []backtest.Stage
+			var own scratch
 			for i := int(next.Add(1)) - 1; i < count && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-				if err := job(i, &scratch); err != nil {
+				if err := job(i, &own); err != nil {
 					return err
 				}
-				_ = progress.Add(1) // a bar that cannot be drawn spoils no result
 			}
 			return ctx.Err()
 		})
 	}
-	err := group.Wait()
-	_ = progress.Finish()
-	return err
+	return group.Wait()
 }

@@ -13,7 +13,7 @@ import (
 
 // Sections returns all that a reader is told, after the lines of Summary.
 func (r *Result) Sections() []report.Section {
-	sections := []report.Section{r.standings()}
+	sections := []report.Section{r.standings(), r.PairsSection(), r.WhySection()}
 	if r.WalkForward != nil {
 		sections = append(sections, r.walkForward())
 	}
@@ -31,8 +31,7 @@ func (r *Result) String() string {
 	return strings.Join(r.Summary, "\n") + "\n\n" + report.Text(r.Sections()...)
 }
 
-// Outcome says in a sentence or two what each book made.
-func (r *Result) Outcome() string {
+func (r *Result) verdict() string {
 	var outcomes []string
 	for _, book := range slices.Concat(r.Books, r.Benchmarks) {
 		verb := "made"
@@ -44,14 +43,22 @@ func (r *Result) Outcome() string {
 		outcomes = append(outcomes, fmt.Sprintf("%s %s %s", book.Name, verb, report.Percent(math.Abs(float64(book.Gain/book.Capital)))))
 	}
 	outcome := strings.Join(outcomes, "; ") + "."
-	if !slices.ContainsFunc(r.Books, func(b books.Book) bool { return b.Gain/b.Capital >= r.Benchmarks[0].Gain/r.Benchmarks[0].Capital }) {
-		outcome += " No book beat buying both stocks and holding them."
+	held := r.Benchmarks[0]
+	if !slices.ContainsFunc(r.Books, func(b books.Book) bool { return b.Gain/b.Capital >= held.Gain/held.Capital }) {
+		stocks := "both stocks"
+		if len(r.Symbols) > 2 {
+			stocks = "the stocks"
+		}
+		outcome += " No book beat buying " + stocks + " and holding them."
+	}
+	if caveat := r.LikelySplits.Caveat(); caveat != "" {
+		return caveat + " On the prices as they are, " + outcome
 	}
 	return outcome
 }
 
 func (r *Result) standings() report.Section {
-	outcome := r.Outcome()
+	outcome := r.Verdict.Text
 	if r.UnderHalfAYear() {
 		outcome += " The history is under half a year long, so the annual figures say little."
 	}
@@ -63,6 +70,9 @@ func (r *Result) standings() report.Section {
 		Table: r.Table(),
 		Prose: []string{outcome},
 	}
+	if len(r.Pairs) > 1 {
+		s.Title = "Total of " + r.Subject() + ": " + s.Title
+	}
 	if r.WalkForward != nil {
 		s.Title = fmt.Sprintf("Out of sample, %s to %s: %s", r.From, r.To, s.Title)
 	}
@@ -70,88 +80,6 @@ func (r *Result) standings() report.Section {
 		s.Prose = append(s.Prose, halts+" The backtest traded on.")
 	}
 	return s
-}
-
-// fewStages is too few for a standard error to mean much.
-const fewStages = 30
-
-// evident reports whether an estimate is more than two standard errors from 0.
-func evident(value, stdErr report.Number) bool { return math.Abs(float64(value)) > 2*float64(stdErr) }
-
-func (r *Result) assumptions() report.Section {
-	d := r.Diagnostics
-	s := report.Section{Title: "Does this history bear out the theorem?", Table: report.Table{
-		Header: []string{"", r.Symbols[0], r.Symbols[1]},
-		Rows:   [][]string{{"Drift a year"}, {"  standard error"}, {"Lag-1 autocorrelation"}, {"  standard error"}},
-	}}
-	for _, stock := range d.Stocks {
-		for i, cell := range []string{
-			report.Percent(stock.Drift * r.StagesPerYear), report.Percent(stock.DriftError * r.StagesPerYear),
-			report.Fixed(stock.Autocorrelation, 3), report.Fixed(stock.AutocorrelationError, 3),
-		} {
-			s.Table.Rows[i] = append(s.Table.Rows[i], cell)
-		}
-	}
-	s.Prose = []string{d.explainDrifts(), d.explainMemory()}
-	if r.Stages < fewStages {
-		s.Prose = []string{fmt.Sprintf("With under %d stages, the history is too short to tell.", fewStages)}
-	}
-	if r.notShuffled != "" {
-		s.Prose = append(s.Prose, r.notShuffled)
-	}
-	return s
-}
-
-func (d Diagnostics) explainDrifts() string {
-	sentences := []string{map[int]string{
-		1:  "The stocks drifted the same way, which calls for a positive gamma.",
-		-1: "The stocks drifted opposite ways, which calls for a negative gamma.",
-		0:  "A stock did not drift at all, so the drifts give gamma no sign.",
-	}[d.DriftSign]}
-	for _, g := range d.Gammas {
-		if !g.Agrees {
-			sentences = append(sentences, fmt.Sprintf("%s has gamma %v, the wrong sign: the theorem promises it nothing here.", g.Name, g.Gamma))
-		} else if g.Gamma != 0 && d.DriftSign != 0 {
-			sentences = append(sentences, fmt.Sprintf("%s has gamma %v, the right sign.", g.Name, g.Gamma))
-		}
-	}
-	if float64(d.Correlation)*float64(d.DriftSign) < 0 {
-		sentences = append(sentences, fmt.Sprintf("The returns' correlation, %s, has the other sign, but gamma follows the drifts.", report.Fixed(d.Correlation, 2)))
-	}
-	if unsure := d.stocksWhere(func(s Stock) bool { return s.Drift != 0 && !evident(s.Drift, s.DriftError) }); unsure != "" {
-		sentences = append(sentences, fmt.Sprintf("The drift of %s is within two standard errors of 0, so its sign may be chance.", unsure))
-	}
-	return strings.Join(sentences, " ")
-}
-
-func (d Diagnostics) explainMemory() string {
-	text := "The theorem assumes that one return says nothing about the next."
-	leaning := func(direction report.Number) string {
-		return d.stocksWhere(func(s Stock) bool {
-			return s.Autocorrelation*direction > 0 && evident(s.Autocorrelation, s.AutocorrelationError)
-		})
-	}
-	reversing, trending := leaning(-1), leaning(1)
-	if reversing != "" {
-		text += fmt.Sprintf(" Moves of %s tended to reverse, which costs a law that follows trends.", reversing)
-	}
-	if trending != "" {
-		text += fmt.Sprintf(" Moves of %s tended to carry on, which flatters a law that follows trends.", trending)
-	}
-	if reversing+trending == "" {
-		text += " Neither autocorrelation is clearly apart from 0, though that looks only one stage back."
-	}
-	return text
-}
-
-func (d Diagnostics) stocksWhere(test func(Stock) bool) string {
-	var symbols []string
-	for _, stock := range d.Stocks {
-		if test(stock) {
-			symbols = append(symbols, stock.Symbol)
-		}
-	}
-	return strings.Join(symbols, " and of ")
 }
 
 // columns makes a table with a column for each book: its name, then a cell for each label.
@@ -252,7 +180,7 @@ func (r *Result) walkForward() report.Section {
 		target = fmt.Sprintf("an expected gain of %.4g%%", 100*w.Target)
 	}
 	text := fmt.Sprintf("Before each window, both controllers were designed on the last %s for the least risk at %s. "+
-		"They took the first book's capital and the config's costs and leverage cap, and saw no later price. "+
+		"They took the first book's capital, delay and memory and the config's costs and leverage cap, and saw no later price. "+
 		"The drifts kept their relative sign, which gamma bets on, in %s of the windows.",
 		report.Plural(w.Train, "stage"), target, report.Percent(share(held, len(w.Windows))))
 	if lowered > 0 {

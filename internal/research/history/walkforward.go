@@ -7,10 +7,10 @@ import (
 
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/research/design"
 	"github.com/ccsls/ccsls/internal/research/model"
-	"github.com/ccsls/ccsls/risk"
 	"github.com/ccsls/ccsls/strategy"
 )
 
@@ -39,17 +39,9 @@ type Window struct {
 	Target  float64 `json:"target"`
 	Lowered bool    `json:"lowered"` // the target asked for was out of reach
 	// Designs holds CC-SLS and 2-SLS, or nothing if no gain could be expected and the books sat out.
-	Designs []Design `json:"designs"`
+	Designs []config.Book `json:"designs"`
 	// SignHeld is whether the window's drifts had the relative sign of the training window's.
 	SignHeld bool `json:"sign_held"`
-}
-
-// Design is a controller's parameters, as a config names them.
-type Design struct {
-	Name  string     `json:"name"`
-	I0    [2]float64 `json:"i0"`
-	K     [2]float64 `json:"k"`
-	Gamma float64    `json:"gamma"`
 }
 
 const (
@@ -62,9 +54,13 @@ var controllerNames = [2]string{"cc-sls", "2-sls"}
 // walkForward designs every window, and makes the run that of the two designed books, out of sample.
 func (r *run) walkForward(ctx context.Context) (*WalkForward, error) {
 	w := &WalkForward{Walk: *r.opts.Walk}
-	traded := len(r.stages) - w.Train
+	stages := r.history(0, 0).stages
+	traded := len(stages) - w.Train
 	if traded < 2 {
-		return nil, input.Bad(fmt.Errorf("--train is %d, but there are only %s, which leaves none to trade: give a shorter one, or more history", w.Train, report.Plural(len(r.stages), "stage")))
+		return nil, input.Bad(fmt.Errorf("--train is %d, but there are only %s, which leaves none to trade: give a shorter one, or more history", w.Train, report.Plural(len(stages), "stage")))
+	}
+	if delay := r.cfg.Books[0].Delay; w.Test < delay+2 {
+		return nil, input.Bad(fmt.Errorf("--test is %d, but with the first book's delay of %d a window would end before it invests: give %d or more", w.Test, delay, delay+2))
 	}
 	count := 1 + (traded-1)/w.Test
 	if count > maxWindows || w.Test > maxTest {
@@ -72,57 +68,65 @@ func (r *run) walkForward(ctx context.Context) (*WalkForward, error) {
 			w.Test, report.Plural(count, "window"), report.Count(maxWindows), report.Count(maxTest)))
 	}
 	w.Windows = make([]Window, count)
-	err := r.inParallel(ctx, "Designing", count, func(i int, _ *[]backtest.Stage) error {
+	progress := report.Progress(r.opts.Progress, "Designing", int64(count))
+	err := inParallel(ctx, count, func(i int, _ *scratch) error {
 		start := w.Train + i*w.Test
-		end := min(start+w.Test, len(r.stages))
+		end := min(start+w.Test, len(stages))
 		window := &w.Windows[i]
-		window.From, window.To = r.pair.Time(start), r.pair.Time(end)
-		past := r.stages[start-w.Train : start]
-		if err := window.decide(ctx, w.Walk, r.cfg.Books[0].Design(), past); err != nil {
+		window.From, window.To = r.Time(start), r.Time(end)
+		past := stages[start-w.Train : start]
+		if err := window.decide(ctx, w.Walk, r.cfg.Books[0], past); err != nil {
 			return fmt.Errorf("designing for %s: %w", window.From, err)
 		}
-		window.SignHeld = driftSign(past) == driftSign(r.stages[start:end])
+		window.SignHeld = driftSign(past) == driftSign(stages[start:end])
+		_ = progress.Add(1) // a bar that cannot be drawn spoils no result
 		return nil
 	})
+	_ = progress.Finish()
 	if err != nil {
 		return nil, err
 	}
-	r.specs = nil
-	for controller, name := range controllerNames {
-		r.specs = append(r.specs, backtest.Spec{
-			Name:        name,
-			Capital:     r.cfg.Books[0].Capital,
-			Rules:       risk.Rules{MaxLeverage: r.cfg.Risk.MaxLeverage, Horizon: w.Test, Rates: r.cfg.Rates},
-			NewStrategy: func() (strategy.Strategy, error) { return newRedesigned(w.Windows, controller) },
-		})
+	designed := *r.cfg
+	designed.Books = []config.Book{w.book(0, r.cfg.Books[0]), w.book(1, r.cfg.Books[0])}
+	r.books, r.specs, r.first = designed.Books, append(designed.Specs(), designed.Benchmark()), w.Train
+	for controller := range r.books {
+		r.specs[controller].NewStrategy = func() (strategy.Strategy, error) { return newRedesigned(w.Windows, controller) }
 	}
-	r.specs, r.traded = append(r.specs, r.cfg.Benchmark()), []bool{true, true}
-	r.first, r.stages = w.Train, r.stages[w.Train:]
 	return w, nil
 }
 
+// book returns a controller's book before it has a design: the config's first, restarted in each window.
+func (w Walk) book(controller int, first config.Book) config.Book {
+	first.Name, first.Horizon, first.Trade = controllerNames[controller], w.Test, true
+	return first
+}
+
 // decide chooses the window's designs. It is given the past alone.
-func (w *Window) decide(ctx context.Context, walk Walk, yardstick strategy.Design, past []backtest.Stage) error {
+func (w *Window) decide(ctx context.Context, walk Walk, first config.Book, past []backtest.Stage) error {
 	estimate, err := model.Estimate(past)
 	if err != nil {
 		return err
 	}
 	if w.Target = walk.Target; w.Target == 0 {
+		yardstick := first.Design()
 		yardstick.Gamma = 0
 		if w.Target, err = estimate.Model.ExpectedGain(yardstick, walk.Test); err != nil {
 			return input.Bad(fmt.Errorf("%w: give a shorter --test", err))
 		}
 	}
-	w.Designs = []Design{}
+	w.Designs = []config.Book{}
 	for range 2 {
 		if w.Target <= 0 {
 			return nil
 		}
 		var winners [2]design.Winner
-		winners, err = design.Solve(ctx, design.Problem{Models: model.Exactly(estimate.Model), Target: w.Target, Stages: walk.Test, MaxI0: walk.MaxI0, MaxK: walk.MaxK})
+		winners, err = design.Solve(ctx, design.Problem{
+			Models: model.Exactly(estimate.Model), Target: w.Target, Stages: walk.Test,
+			MaxI0: walk.MaxI0, MaxK: walk.MaxK, Delay: first.Delay, Memory: first.Memory,
+		})
 		if err == nil {
 			for i, winner := range winners {
-				w.Designs = append(w.Designs, Design{controllerNames[i], winner.Design.I0, winner.Design.K, winner.Design.Gamma})
+				w.Designs = append(w.Designs, walk.book(i, first).WithDesign(winner.Design))
 			}
 			return nil
 		}
@@ -145,9 +149,8 @@ func newRedesigned(windows []Window, controller int) (strategy.Strategy, error) 
 		if len(window.Designs) == 0 {
 			continue
 		}
-		d := window.Designs[controller]
 		var err error
-		if laws[i], err = strategy.NewCCSLS(strategy.Design{I0: d.I0, K: d.K, Gamma: d.Gamma}); err != nil {
+		if laws[i], err = strategy.NewCCSLS(window.Designs[controller].Design()); err != nil {
 			return nil, err
 		}
 	}
@@ -167,4 +170,8 @@ func (s *redesigned) Want(gains strategy.Legs) strategy.Legs {
 	return s.current.Want(gains)
 }
 
-func (*redesigned) Observe(strategy.Legs, strategy.Returns) {}
+func (s *redesigned) Observe(invested strategy.Legs, returns strategy.Returns) {
+	if s.current != nil {
+		s.current.Observe(invested, returns)
+	}
+}
