@@ -1,64 +1,65 @@
 package chart
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
-// Point is one value to draw.
-type Point struct{ X, Y float64 }
+// maxBuckets is about a wide chart's width in pixels, so thinning cannot be seen.
+const maxBuckets = 1024
 
-// maxBuckets is more than half of a chart's width in pixels, so thinning cannot be seen.
-const maxBuckets = 300
-
-// Trace collects a series of any length in bounded memory. It keeps the first and the last point,
-// and the lowest and the highest of each stretch. The zero value is ready for use.
+// Trace collects a series of any length in bounded memory. Of each stretch of stages it keeps the
+// lowest point, the highest and the first. Stretches start at multiples of a power of two, so traces
+// of the same stages can be read together at their first points. The zero value is ready for use.
 type Trace struct {
-	first, last Point
-	buckets     []bucket
-	doublings   int // a bucket holds 1 << doublings points
-	count       int
+	buckets   []bucket
+	doublings int // a bucket spans 1 << doublings stages
+	last      Point
 }
 
-type bucket struct{ low, high Point }
+type bucket struct{ first, low, high Point }
 
-func (b bucket) merge(other bucket) bucket {
-	if other.low.Y < b.low.Y {
-		b.low = other.low
-	}
-	if other.high.Y > b.high.Y {
-		b.high = other.high
-	}
-	return b
-}
-
-// Add appends a point. One that is not finite is left out.
+// Add appends the value y of stage x. One that is not finite is left out.
 func (t *Trace) Add(x, y float64) {
-	if math.IsNaN(y) || math.IsInf(y, 0) {
+	if !finite(y) {
 		return
 	}
+	if int(x)>>t.doublings >= maxBuckets {
+		t.coarsen(doublingsFor(x, maxBuckets))
+	}
 	t.last = Point{x, y}
-	if t.count == 0 {
-		t.first = t.last
+	t.put(bucket{t.last, t.last, t.last})
+}
+
+func (t *Trace) put(next bucket) {
+	n := len(t.buckets)
+	if n == 0 || int(t.buckets[n-1].first.X)>>t.doublings != int(next.first.X)>>t.doublings {
+		t.buckets = append(t.buckets, next)
+		return
 	}
-	if t.count>>t.doublings == maxBuckets {
-		for i := range maxBuckets / 2 {
-			t.buckets[i] = t.buckets[2*i].merge(t.buckets[2*i+1])
-		}
-		t.buckets = t.buckets[:maxBuckets/2]
-		t.doublings++
+	b := &t.buckets[n-1]
+	if next.low.Y < b.low.Y {
+		b.low = next.low
 	}
-	if i := t.count >> t.doublings; i < len(t.buckets) {
-		t.buckets[i] = t.buckets[i].merge(bucket{t.last, t.last})
-	} else {
-		t.buckets = append(t.buckets, bucket{t.last, t.last})
+	if next.high.Y > b.high.Y {
+		b.high = next.high
 	}
-	t.count++
+}
+
+func (t *Trace) coarsen(doublings int) {
+	fine := t.buckets
+	t.buckets, t.doublings = t.buckets[:0], doublings
+	for _, b := range fine {
+		t.put(b)
+	}
 }
 
 // Points returns what was kept, in order.
 func (t *Trace) Points() []Point {
-	if t.count == 0 {
+	if len(t.buckets) == 0 {
 		return nil
 	}
-	points := []Point{t.first}
+	points := []Point{t.buckets[0].first}
 	add := func(p Point) {
 		if p.X > points[len(points)-1].X {
 			points = append(points, p)
@@ -68,9 +69,37 @@ func (t *Trace) Points() []Point {
 		if b.high.X < b.low.X {
 			b.low, b.high = b.high, b.low
 		}
+		add(b.first)
 		add(b.low)
 		add(b.high)
 	}
 	add(t.last)
 	return points
 }
+
+// doublingsFor returns how often a bucket must double for the stages up to last to fit.
+func doublingsFor(last float64, buckets int) int {
+	doublings := 0
+	for int(last)>>doublings >= buckets {
+		doublings++
+	}
+	return doublings
+}
+
+// thin returns what a Trace keeps of points when its buckets have doubled so often.
+func thin(points []Point, doublings int) []Point {
+	trace := Trace{doublings: doublings}
+	for _, p := range points {
+		trace.Add(p.X, p.Y)
+	}
+	return trace.Points()
+}
+
+// huge counts as infinite, so that no arithmetic on a scale overflows.
+const huge = 1e200
+
+func finite(x float64) bool { return math.Abs(x) < huge }
+
+func (p Point) finite() bool { return finite(p.X) && finite(p.Y) }
+
+func byX(a, b Point) int { return cmp.Compare(a.X, b.X) }

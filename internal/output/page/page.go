@@ -1,4 +1,5 @@
 // Package page renders the dashboard and the reports, as HTML files that need nothing else.
+// They can be read without JavaScript, which adds the charts' readout, table tools and refreshing.
 package page
 
 import (
@@ -8,6 +9,7 @@ import (
 	"html/template"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -17,6 +19,8 @@ import (
 )
 
 // Page is one HTML file. All of its strings are text.
+//
+// A live page tells its charts and sections apart by their titles, to keep the reader's place in them.
 type Page struct {
 	Title, Subtitle string
 	Notice          string // such as that the prices are made up
@@ -24,8 +28,8 @@ type Page struct {
 	Verdict         string
 	Charts          []chart.Chart
 	Sections        []report.Section
-	Settings        report.Section // shown at the foot
-	Config          *config.Config // shown at the foot, if it has a part in the result
+	Settings        report.Section // shown last
+	Config          *config.Config // Deprecated: use Settings.
 	Live            bool           // the page keeps fetching itself
 }
 
@@ -36,47 +40,94 @@ var (
 	//go:embed page.html
 	markup string
 	//go:embed page.css
-	style string
+	pageStyle string
+	//go:embed chart.css
+	chartStyle string
+	//go:embed readout.js
+	readoutScript string
+	//go:embed table.js
+	tableScript string
 	//go:embed refresh.js
-	script string
+	refreshScript string
 )
+
+// script has Unix line ends however it was checked out, since a browser hashes it with those.
+func script() string {
+	return strings.ReplaceAll(readoutScript+tableScript+refreshScript, "\r\n", "\n")
+}
 
 // Policy returns the Content-Security-Policy of a page: its own script and style, and nothing else.
 func Policy() string {
-	hash := sha256.Sum256([]byte(script))
-	return "default-src 'none'; style-src 'unsafe-inline'; img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; script-src 'sha256-" +
-		base64.StdEncoding.EncodeToString(hash[:]) + "'"
+	hash := sha256.Sum256([]byte(script()))
+	return "default-src 'none'; style-src 'unsafe-inline'; img-src data:; connect-src 'self'; " +
+		"base-uri 'none'; form-action 'none'; script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
 }
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	command := regexp.MustCompile("`(bot [^`]*)`")
 	return template.Must(template.New("page").Funcs(template.FuncMap{
-		"style":    func() template.CSS { return template.CSS(style) },
-		"script":   func() template.JS { return template.JS(script) },
-		"policy":   Policy,
-		"indented": func(cell string) bool { return strings.HasPrefix(cell, " ") },
-		"empty":    func(s report.Section) bool { return report.Text(s) == "" },
-		"settings": withoutComments,
+		"style":  func() template.CSS { return template.CSS(pageStyle + chartStyle) },
+		"script": func() template.JS { return template.JS(script()) },
+		"policy": Policy,
+		"cards":  cards,
+		"rows":   pairUp,
+		"isPart": isPart,
 		"prose": func(text string) template.HTML {
 			return template.HTML(command.ReplaceAllString(template.HTMLEscapeString(text), "<code>$1</code>"))
-		},
-		"svg": func(c chart.Chart) (template.HTML, error) {
-			svg, err := c.SVG()
-			return template.HTML(svg), err
 		},
 	}).Parse(markup))
 })
 
-// withoutComments leaves out a config's comments, where a key may have been parked.
-func withoutComments(text string) string {
-	var lines []string
-	for line := range strings.SplitSeq(text, "\n") {
-		if line, _, _ = strings.Cut(" "+line, " #"); strings.TrimSpace(line) != "" && !strings.HasPrefix(strings.TrimSpace(line), "#") {
-			lines = append(lines, strings.TrimRight(line[1:], " "))
-		}
+// Write renders the page.
+func (p Page) Write(w io.Writer) error {
+	if p.Config != nil {
+		p.Settings = p.Config.Settings()
 	}
-	return strings.Join(lines, "\n")
+	return pageTemplate().Execute(w, p)
 }
 
-// Write renders the page.
-func (p Page) Write(w io.Writer) error { return pageTemplate().Execute(w, p) }
+// pairUp widens each chart that would otherwise have half a row empty beside it. It pairs from the
+// end, since an earlier chart matters more.
+func pairUp(charts []chart.Chart) []chart.Chart {
+	charts = slices.Clone(charts)
+	for i := len(charts) - 1; i >= 0; i-- {
+		if i > 0 && !charts[i].Wide && !charts[i-1].Wide {
+			i--
+		} else {
+			charts[i].Wide = true
+		}
+	}
+	return charts
+}
+
+// card is a section laid out for page.html.
+type card struct {
+	report.Section
+	Wide     bool // its table needs a whole row
+	Folded   bool // page.css shows its first ten rows
+	Sortable bool
+}
+
+func cards(p Page) (cards []card) {
+	const longTable, wideTable = 40, 70 // rows, letters
+	for _, s := range append(slices.Clone(p.Sections), p.Settings) {
+		if len(s.Intro)+len(s.Table.Rows)+len(s.Prose) == 0 && s.Title+s.Code == "" {
+			continue
+		}
+		folded := len(s.Table.Rows) > longTable
+		hasParts := slices.ContainsFunc(s.Table.Rows, func(row []string) bool { return len(row) > 0 && isPart(row[0]) })
+		cards = append(cards, card{Section: s, Wide: width(s.Table) > wideTable, Folded: folded, Sortable: folded && !hasParts})
+	}
+	return cards
+}
+
+// isPart reports whether a row's label is indented, as a part of the row above.
+func isPart(label string) bool { return strings.HasPrefix(label, " ") }
+
+// width returns about how many letters wide a table is. Its header is left out, since that can wrap.
+func width(table report.Table) (letters int) {
+	for _, row := range table.Rows {
+		letters = max(letters, len([]rune(strings.Join(row, "  "))))
+	}
+	return letters
+}

@@ -1,0 +1,101 @@
+package books
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ccsls/ccsls/backtest"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/chart"
+	"github.com/ccsls/ccsls/internal/output/page"
+	"github.com/ccsls/ccsls/strategy"
+)
+
+func minuteOf(stage int) time.Time { return time.Date(2024, 1, 2, 15, stage, 0, 0, time.UTC) }
+
+// recordCurves runs the books of a config that has no costs, and its benchmark.
+func recordCurves(t *testing.T, books string, pairs, stages int, returns func(stage, pair int) strategy.Returns) *Curves {
+	t.Helper()
+	cfg, err := config.Parse("c.yaml", "costs: {trade_bps: 0, borrow_rate: 0, margin_rate: 0}\nbooks:\n"+books)
+	if err != nil {
+		t.Fatal(err)
+	}
+	runner, err := NewRunner(append(cfg.Specs(), cfg.Benchmark()), pairs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	curves, moves := &Curves{Time: minuteOf}, make([]Move, pairs)
+	curves.Record(0, runner)
+	for stage := 1; stage <= stages; stage++ {
+		for pair := range moves {
+			moves[pair].Stage = backtest.Stage{Returns: returns(stage, pair)}
+		}
+		if err := runner.Step(moves); err != nil {
+			t.Fatal(err)
+		}
+		curves.Record(stage, runner)
+	}
+	return curves
+}
+
+func TestCurvesAreTotalsOverThePairs(t *testing.T) {
+	// Each pair has $500. On the first, one stock rises 10% twice and then falls 50%: by the law
+	// the book holds $0, $100 and $200 of it, and so gains $0, $10 and -$100.
+	curves := recordCurves(t, "- {name: a, capital: 1000, i0: [1, 1], k: [1, 1], gamma: 0}", 2, 3, func(stage, pair int) strategy.Returns {
+		return strategy.Returns{[]float64{0.1, 0.1, -0.5}[stage-1] * float64(1-pair), 0}
+	})
+	charts := append(RiskCharts(curves, [2]string{}, 2), ValueChart(curves))
+	want := map[string][]float64{
+		"Value": {1000, 1000, 1010, 910}, "Drawdown": {0, 0, 0, -100.0 / 1010}, "Leverage": {0, 0.1, 200.0 / 1010, 305.0 / 910},
+	}
+	for _, c := range charts {
+		near := func(p chart.Point, y float64) bool { return math.Abs(p.Y-y) < 1e-9 }
+		if got := c.Series[0].Points; !slices.EqualFunc(got, want[c.Title], near) {
+			t.Errorf("%s is %v, want %v", c.Title, got, want[c.Title])
+		}
+	}
+}
+
+func TestRestartsAndHaltsAreMarkedWhereTheyHappen(t *testing.T) {
+	curves := recordCurves(t, "- {name: a, capital: 1000, i0: [1, 1], k: [1, 1], gamma: 0, horizon: 4}", 1, 10,
+		func(int, int) strategy.Returns { return strategy.Returns{0.01, 0} })
+	curves.Marks = []chart.Mark{
+		curves.Period(chart.Doubt, minuteOf(-5), minuteOf(2).Add(15*time.Second), "stale"),
+		curves.Period(chart.Halt, minuteOf(9), time.Time{}, "by hand"),
+	}
+	want := []chart.Mark{
+		{Kind: chart.Doubt, From: 0, To: 2.25, Label: "stale", When: "Tue 2024-01-02 09:55 EST to Tue 2024-01-02 10:02 EST"},
+		{Kind: chart.Halt, From: 9, To: 10, Label: "by hand", When: "since Tue 2024-01-02 10:09 EST"},
+		{Kind: chart.Restart, From: 4, Label: "a"},
+		{Kind: chart.Restart, From: 8, Label: "a"},
+	}
+	if got := ValueChart(curves).Marks; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestAPageStaysUnderTwoMegabytes(t *testing.T) {
+	// Just under a power of two, a trace holds as many points as it ever will.
+	for books, stages := range map[int]int{2: 1_000_000, 4: 1<<14 - 1, 11: 1<<14 - 1, 32: 1<<14 - 1} {
+		var lines strings.Builder
+		for book := range books {
+			fmt.Fprintf(&lines, "- {name: book %d, capital: 1000000, i0: [1, 1], k: [1, 1], gamma: 0.5, horizon: %d}\n", book, 5+book)
+		}
+		random := rand.New(rand.NewPCG(1, 2))
+		curves := recordCurves(t, lines.String(), 1, stages, func(int, int) strategy.Returns {
+			return strategy.Returns{random.NormFloat64() / 500, random.NormFloat64() / 500}
+		})
+		var html bytes.Buffer
+		err := page.Page{Charts: append(RiskCharts(curves, [2]string{"A", "B"}, 2), ValueChart(curves))}.Write(&html)
+		t.Logf("%d books, %d stages: %d bytes", books, stages, html.Len())
+		if err != nil || html.Len() > 2_000_000 {
+			t.Errorf("%d books: too large, or %v", books, err)
+		}
+	}
+}

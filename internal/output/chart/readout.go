@@ -1,0 +1,138 @@
+package chart
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// readout is what a page's script shows at the pointer. It is all written here, so that the script
+// neither formats nor interpolates a number.
+type readout struct {
+	Rows  []row  `json:"rows"`
+	Stops []stop `json:"stops"`
+}
+
+// row is a series in the readout.
+type row struct {
+	Name  string `json:"name"`
+	Style Style  `json:"style"`
+	Color Color  `json:"color"`
+}
+
+// stop is a place that can be read: a moment of all the rows, or one point of one row.
+type stop struct {
+	X      float64  `json:"x"` // by which a refreshed page finds it again
+	Left   percent  `json:"left"`
+	Bottom *percent `json:"bottom,omitempty"` // of a point
+	Row    int      `json:"row,omitempty"`    // of the first value
+	Title  string   `json:"title"`
+	Values []string `json:"values"` // empty where a row has none
+}
+
+func (r *readout) addRow(s Series) { r.Rows = append(r.Rows, row{s.Name, s.Style, s.Color}) }
+
+// readTogether has a stop for each X at which all the series were kept: every stride-th, and the ends.
+func (p *plot) readTogether() readout {
+	var r readout
+	var named []Series
+	var places []float64
+	for _, s := range p.Series {
+		if s.Name != "" && len(s.Points) > 0 {
+			named, places = append(named, s), append(places, s.places()...)
+			r.addRow(s)
+		}
+	}
+	slices.Sort(places)
+	places = slices.Compact(places)
+	stride := float64(int(1) << p.doublings)
+	for i, x := range places {
+		atEnd := i == 0 || i == len(places)-1
+		if !p.x.holds(x) || stride > 1 && math.Mod(x, stride) != 0 && !atEnd {
+			continue
+		}
+		title := p.writeX(x)
+		if first := named[0]; first.Style == steps {
+			if next, _ := search(first.Points, x); next > 0 && next < len(first.Points) {
+				title = p.writeX(first.Points[next-1].X) + " to " + p.writeX(first.Points[next].X)
+			}
+		}
+		s := stop{X: x, Left: percentOf(p.x.at(x)), Title: labelled(p.X, title)}
+		for _, series := range named {
+			s.Values = append(s.Values, series.read(x, p.Y.Unit))
+		}
+		r.Stops = append(r.Stops, s)
+	}
+	return r
+}
+
+// places returns where a series can be read: at its points, or in the middle of its bins.
+func (s Series) places() (places []float64) {
+	for i, p := range s.Points {
+		if s.Style != steps {
+			places = append(places, p.X)
+		} else if i%2 == 1 {
+			places = append(places, (s.Points[i-1].X+p.X)/2)
+		}
+	}
+	return places
+}
+
+// read returns the series' value at x, or nothing if it is not known there.
+func (s Series) read(x float64, unit Unit) string {
+	i, found := search(s.Points, x)
+	flat := (s.Style == steps || s.isLevel()) && i > 0 && i < len(s.Points)
+	if !found && !flat {
+		return ""
+	}
+	text := unit.exact(s.Points[i].Y)
+	if upper, found := search(s.Upper, x); found {
+		text += " to " + unit.exact(s.Upper[upper].Y)
+	}
+	return text
+}
+
+func search(points []Point, x float64) (int, bool) {
+	return slices.BinarySearchFunc(points, Point{X: x}, byX)
+}
+
+// readApart has a stop for each point, but for only one of those that overlap in a cloud.
+func (p *plot) readApart(y scale) readout {
+	const cellsAcross = 50
+	var r readout
+	for _, s := range p.Series {
+		if s.Name == "" && !s.isDots() {
+			continue
+		}
+		taken := map[[2]int]bool{}
+		for i, point := range s.Points {
+			if !p.x.holds(point.X) || !y.holds(point.Y) {
+				continue
+			}
+			left, bottom := p.x.at(point.X), y.at(point.Y)
+			cell := [2]int{int(left * cellsAcross), int(bottom * cellsAcross)}
+			if s.Style == Cloud && taken[cell] {
+				continue
+			}
+			taken[cell] = true
+			title := labelled(p.X, p.writeX(point.X))
+			if i < len(s.Labels) {
+				title = s.Labels[i] + "\n" + title
+			}
+			r.Stops = append(r.Stops, stop{
+				X: point.X, Left: percentOf(left), Bottom: new(percentOf(bottom)), Row: len(r.Rows),
+				Title: title, Values: []string{labelled(p.Y, p.Y.Unit.exact(point.Y))},
+			})
+		}
+		r.addRow(s)
+	}
+	slices.SortStableFunc(r.Stops, func(a, b stop) int { return byX(Point{X: a.X}, Point{X: b.X}) })
+	return r
+}
+
+func labelled(axis Axis, value string) string {
+	if axis.Time != nil {
+		return value
+	}
+	return strings.TrimPrefix(axis.Label+": "+value, ": ")
+}
