@@ -1,12 +1,17 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/joho/godotenv"
 
@@ -42,7 +47,9 @@ type Secrets struct {
 	WebhookURL        string
 	HeartbeatURL      string
 	DashboardPassword string
-	envPath           string
+	// Warning, if set, names a variable in .env that is probably misspelt. It holds no secret.
+	Warning string
+	envPath string
 }
 
 // EnvPath returns the path of the .env beside the config.
@@ -50,36 +57,59 @@ func (c *Config) EnvPath() string { return filepath.Join(filepath.Dir(c.Path), "
 
 // Secrets reads the secrets. Any of them may be empty.
 func (c *Config) Secrets() (Secrets, error) {
-	path := c.EnvPath()
+	s := Secrets{envPath: c.EnvPath()}
+	file, err := readEnvFile(s.envPath)
+	if err != nil {
+		return Secrets{}, err
+	}
+	for name, secret := range map[string]*string{
+		KeyIDVariable:     &s.KeyID,
+		SecretVariable:    &s.SecretKey,
+		WebhookVariable:   &s.WebhookURL,
+		HeartbeatVariable: &s.HeartbeatURL,
+		PasswordVariable:  &s.DashboardPassword,
+	} {
+		*secret = cmp.Or(strings.TrimSpace(os.Getenv(name)), file[name])
+		delete(file, name)
+		if strings.ContainsRune(*secret, utf8.RuneError) {
+			return Secrets{}, input.Bad(fmt.Errorf("%s holds characters in an unknown encoding: save %s as UTF-8", name, s.envPath))
+		}
+	}
+	// Other programs may share the file, so only a name that looks like ours is suspect.
+	for _, name := range slices.Sorted(maps.Keys(file)) {
+		if ourPrefix.MatchString(name) {
+			s.Warning = fmt.Sprintf("%s sets %s, which the bot does not read: it knows %s, %s and %s",
+				s.envPath, name, WebhookVariable, HeartbeatVariable, PasswordVariable)
+		}
+	}
+	return s, nil
+}
+
+var (
+	ourPrefix = regexp.MustCompile(`^CCSLS_\w+$`)
+	// The parser would take the comment in `NAME= # to do` for the value.
+	commentForValue = regexp.MustCompile(`^([^=]*=)\s+#.*`)
+)
+
+// readEnvFile returns the values by their names in capitals. A file that is absent has none.
+func readEnvFile(path string) (map[string]string, error) {
 	text, err := input.ReadSettings(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return Secrets{}, err
+		return nil, err
 	}
 	file := map[string]string{}
 	// Line by line, because the parser's own errors quote the text and give no line.
 	for i, line := range strings.Split(text, "\n") {
-		values, err := godotenv.Unmarshal(line)
+		values, err := godotenv.Unmarshal(commentForValue.ReplaceAllString(line, "$1"))
 		if _, nameless := values[""]; err != nil || nameless {
-			return Secrets{}, input.Bad(fmt.Errorf("%s, line %d: write NAME=value, with any quotes closed, or start the line with #", path, i+1))
+			return nil, input.Bad(fmt.Errorf("%s, line %d: write NAME=value, with any quotes closed, or start the line with #", path, i+1))
 		}
 		for name, value := range values {
-			file[strings.ToUpper(name)] = value
+			name = strings.TrimPrefix(strings.ToUpper(name), "SET ") // Windows' word for export
+			file[name] = strings.TrimSpace(value)
 		}
 	}
-	get := func(name string) string {
-		if value := strings.TrimSpace(os.Getenv(name)); value != "" {
-			return value
-		}
-		return strings.TrimSpace(file[name])
-	}
-	return Secrets{
-		KeyID:             get(KeyIDVariable),
-		SecretKey:         get(SecretVariable),
-		WebhookURL:        get(WebhookVariable),
-		HeartbeatURL:      get(HeartbeatVariable),
-		DashboardPassword: get(PasswordVariable),
-		envPath:           path,
-	}, nil
+	return file, nil
 }
 
 // CheckKeys reports whether both Alpaca keys are present and could be keys.

@@ -50,6 +50,9 @@ func Open(secrets config.Secrets, timer broker.Timer, log zerolog.Logger) (*Aler
 }
 
 func open(secrets config.Secrets, timer broker.Timer, log zerolog.Logger, transport http.RoundTripper) (*Alerts, error) {
+	if secrets.Warning != "" {
+		log.Warn().Msg(secrets.Warning) // or a misspelt name would turn alerts off in silence
+	}
 	a := &Alerts{}
 	if secrets.WebhookURL != "" {
 		service, err := serviceAt(secrets.WebhookURL)

@@ -271,3 +271,11 @@ func TestARunOfOneTickGetsItsPingAndMessageOut(t *testing.T) {
 		}
 	}
 }
+
+func TestAMisspeltVariableIsLogged(t *testing.T) {
+	withMock(t, config.Secrets{Warning: ".env sets CCSLS_WEBHOOK"}, func(t *testing.T, m *mock) {
+		if !strings.Contains(m.log.String(), ".env sets CCSLS_WEBHOOK") {
+			t.Errorf("the log: %s", &m.log)
+		}
+	})
+}
