@@ -63,7 +63,7 @@ func (s scale) holds(value float64) bool { return s.low <= value && value <= s.h
 
 // ticks returns at most so many round values.
 func (s scale) ticks(unit Unit, most int) []tick {
-	if s.log && s.high/s.low > 5 {
+	if s.log && s.high/s.low > 10 {
 		return s.logTicks(unit, most)
 	}
 	least := (s.high - s.low) / (float64(most) - 0.5)

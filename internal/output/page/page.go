@@ -116,7 +116,8 @@ func cards(p Page) (cards []card) {
 		}
 		folded := len(s.Table.Rows) > longTable
 		hasParts := slices.ContainsFunc(s.Table.Rows, func(row []string) bool { return len(row) > 0 && isPart(row[0]) })
-		cards = append(cards, card{Section: s, Wide: width(s.Table) > wideTable, Folded: folded, Sortable: folded && !hasParts})
+		wide := folded || width(s.Table) > wideTable // in a column, unfolding would move it to another
+		cards = append(cards, card{Section: s, Wide: wide, Folded: folded, Sortable: folded && !hasParts})
 	}
 	return cards
 }

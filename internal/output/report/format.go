@@ -1,4 +1,5 @@
 // Package report turns results into what a command prints: JSON, tables and CSV cells.
+// It also holds the one way in which an output reaches a file.
 package report
 
 import (
@@ -49,7 +50,7 @@ func Fixed[F ~float64](x F, decimals int) string {
 	for i := len(whole) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
-	if x < 0 && strings.ContainsAny(digits, "123456789") {
+	if x < 0 && strings.ContainsAny(digits, "123456789") { // never -0.00
 		return "-" + digits
 	}
 	return digits

@@ -28,7 +28,8 @@ func Text(sections ...Section) string {
 		if section.Code != "" {
 			blocks = append(blocks, strings.TrimSpace(section.Code))
 		}
-		if text := strings.Trim(section.Title+"\n"+strings.Join(blocks, "\n\n"), "\n"); text != "" {
+		text := section.Title + "\n" + strings.Join(blocks, "\n\n")
+		if text = strings.Trim(text, "\n"); text != "" {
 			parts = append(parts, text)
 		}
 	}

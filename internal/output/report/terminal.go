@@ -42,7 +42,7 @@ func Wrap(w io.Writer, output string) string {
 	const comfortable = 100
 	lines := strings.Split(output, "\n")
 	for i, line := range lines {
-		if strings.IndexAny(line, " ─") > 0 {
+		if !strings.HasPrefix(line, " ") && !strings.HasPrefix(line, "─") {
 			lines[i] = wrapLine(line, min(width, comfortable))
 		}
 	}
