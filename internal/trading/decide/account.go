@@ -1,0 +1,214 @@
+package decide
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+)
+
+// valuation is what the judge makes of the account.
+type valuation struct {
+	equity, buyingPower float64
+	known               bool // equity is more than a guess
+	settled             bool // nothing that it rests on is in doubt, so it may become a peak
+	fromBroker          bool // it is the broker's own figure, and not the bot's count
+}
+
+const (
+	// tolerance is the share of the account by which two witnesses may differ, since prices move
+	// between one request and the next.
+	tolerance = 0.02
+	// suddenChange is the share of the account by which other holdings may change from tick to tick.
+	suddenChange = 0.05
+	// MarginFloor is the equity that margin and short sales need, in dollars.
+	MarginFloor = 2000
+)
+
+// weighAccount holds the broker's equity, cash and buying power against the bot's own count.
+func (j *judge) weighAccount() {
+	const whole = journal.WholeAccount
+	if j.Account.Blocked != "" {
+		j.doubt(whole, Blocked, 0, j.Account.Blocked)
+	}
+	if j.OffCalendar {
+		j.doubt(whole, Clock, 0, "the broker's clock says that the market is open, and its calendar that it is closed")
+	}
+
+	own, others := j.countOwn(), j.countOthers()
+	equity := j.Account.Equity.InexactFloat64()
+	cash := equity - own.listed - others.listed
+	if j.Account.Cash.Valid {
+		cash = j.Account.Cash.Decimal.InexactFloat64()
+	}
+	expectedCash := cash
+	if j.State.CashKnown {
+		expectedCash = j.State.Cash
+	}
+	count := expectedCash + own.known + others.known
+	slack := max(tolerance*max(math.Abs(count), own.gross), 10)
+
+	addsUp := own.value.plus(others.value).holds(equity-cash, slack)
+	if own.unpriced || others.unpriced { // the broker may count such a holding at any price
+		addsUp = addsUp || equity > count/2 && equity < 2*count
+	}
+	if wipedOut := equity <= 0 && (count > slack || !j.State.CashKnown); wipedOut || !addsUp {
+		j.keep(whole, Others)
+		standing := j.doubt(whole, Equity, 0, fmt.Sprintf("the broker gives the account's equity as %s, but its cash and positions come to %s, and the bot's own count to %s",
+			report.Dollars(equity), report.Dollars(cash+own.listed+others.listed), report.Dollars(count)))
+		if standing || j.State.CashKnown {
+			j.value(valuation{equity: count, known: j.State.CashKnown, buyingPower: max(2*count-own.gross-others.gross, 0)})
+			return
+		}
+	}
+	if !j.State.CashKnown {
+		j.State.Cash, j.State.CashKnown, j.State.Others = cash, true, others.shown
+		others = j.countOthers()
+	}
+
+	count = j.weighCash(cash, slack, own, others)
+	v := valuation{equity: count, known: true, settled: j.allSettled()}
+	if v.fromBroker = v.settled && math.Abs(equity-count) <= slack; v.fromBroker {
+		v.equity = equity
+	}
+	v.buyingPower = j.weighBuyingPower(v, own, others)
+	j.value(v)
+}
+
+func (j *judge) value(v valuation) {
+	j.worth = v
+	if v.known {
+		j.State.Equity, j.State.Valued = v.equity, j.Now
+	}
+}
+
+// weighCash explains the change in cash by trades that the bot did not make, or else doubts it.
+// It returns the account's equity by the bot's own count.
+func (j *judge) weighCash(cash, slack float64, own, others count) (equity float64) {
+	// Whether a position has really changed, or is only listed wrongly, shows in the cash.
+	var ownTraded, othersTraded bool
+	change := cash - j.State.Cash
+	rest := change
+	for _, guess := range [][2]bool{{true, false}, {false, true}, {true, true}} {
+		spent := only(guess[0], own.bought) + only(guess[1], others.bought)
+		if math.Abs(change+spent) < math.Abs(rest) && math.Abs(change+spent) <= slack+priceDrift*math.Abs(spent) {
+			ownTraded, othersTraded, rest = guess[0], guess[1], change+spent
+		}
+	}
+	if othersTraded {
+		j.State.Cash -= others.bought
+		j.adoptOtherShares(others.shown)
+	}
+	explained := math.Abs(rest) <= slack+priceDrift*math.Abs(only(ownTraded, own.bought)+only(othersTraded, others.bought))
+	if explained && own.cash == (span{}) && (othersTraded || others.bought == 0) {
+		j.State.Cash = cash
+	}
+	j.weighOthers(own.known)
+	equity = j.State.Cash + own.known + worthOf(j.State.Others)
+
+	switch {
+	case explained && ownTraded:
+		return equity + rest
+	case explained || own.cash.plus(others.cash).holds(change, slack):
+		return equity
+	}
+	if d, lasts := j.earlier(journal.WholeAccount, Cash); lasts && math.Abs(rest-d.Size) > slack {
+		j.forget(journal.WholeAccount, Cash)
+	}
+	if j.doubt(journal.WholeAccount, Cash, rest, fmt.Sprintf("the account's cash has changed by %s, as in a transfer, which no trade explains", report.Dollars(rest))) {
+		return equity
+	}
+	j.State.Cash += rest
+	j.transfer(rest, equity)
+	return equity + rest
+}
+
+// transfer moves the peak with money that came or went, so that the drawdown stays what it was.
+func (j *judge) transfer(dollars, equityBefore float64) {
+	j.State.Transfers += dollars
+	if equityBefore > 0 {
+		j.State.EquityPeak *= max(1+dollars/equityBefore, 0)
+	} else {
+		j.State.EquityPeak = 0
+	}
+	if j.State.EquityPeak > 0 {
+		j.Notices = append(j.Notices, fmt.Sprintf("a transfer of %s is no gain or loss, so max_drawdown now counts from a peak of %s",
+			report.Dollars(dollars), report.Dollars(j.State.EquityPeak)))
+	}
+}
+
+// adoptOtherShares takes the share counts of the other holdings, and leaves their prices to weighOthers.
+func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
+	adopted := make(map[string]journal.Holding, len(shown))
+	for symbol, now := range shown {
+		if was, known := j.State.Others[symbol]; known && was.Qty == now.Qty {
+			now = was
+		}
+		adopted[symbol] = now
+	}
+	j.State.Others = adopted
+}
+
+// weighOthers follows the holdings that are not the bot's. Nothing else bears witness to them, so a
+// sudden change is believed once it has lasted. Shares that come or go for no cash are a transfer.
+func (j *judge) weighOthers(ownWorth float64) {
+	others := j.countOthers()
+	equity := j.State.Cash + ownWorth + others.known
+	change := worthOf(others.shown) - others.known
+	if math.Abs(change) <= suddenChange*math.Abs(equity) {
+		if math.Abs(others.bought) <= tolerance/2*math.Abs(equity) { // or the cash of a trade may be yet to show
+			j.State.Others = others.shown
+			return
+		}
+	}
+	if j.doubt(journal.WholeAccount, Others, 0, fmt.Sprintf("the account's other holdings have changed by %s at once", report.Dollars(change))) {
+		return
+	}
+	j.State.Others = others.shown
+	if others.bought != 0 {
+		j.transfer(others.bought, equity)
+	}
+}
+
+// allSettled reports whether the account and every position in it are free of doubt about their worth.
+func (j *judge) allSettled() bool {
+	for _, d := range j.State.Doubts {
+		switch d.Kind {
+		case Cash, Others:
+			if !d.Accepted {
+				return false
+			}
+		case Equity, Position, LateOrder:
+			return false
+		case Jump, LoneMark, WrongMark, SplitLike:
+			if !j.State.Stocks[d.Stock].Held.IsZero() && (!d.Accepted || j.stocks[d.Stock].bar.Close == 0) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// weighBuyingPower doubts a buying power of next to nothing where the arithmetic leaves plenty, and
+// returns the figure for the guard. A margin account may hold twice its equity overnight.
+func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
+	given := j.Account.BuyingPower.InexactFloat64()
+	byBroker := 2*j.Account.Equity.InexactFloat64() - own.listedGross - others.listedGross
+	byCount := 2*v.equity - own.gross - others.gross
+	if room := min(byBroker, byCount); v.equity >= MarginFloor && room > v.equity/4 && given < room/20 {
+		j.doubt(journal.WholeAccount, BuyingPower, 0, fmt.Sprintf("the broker gives a buying power of %s, where equity and positions leave %s", report.Dollars(given), report.Dollars(room)))
+	}
+	if v.fromBroker {
+		return given
+	}
+	heldByOrders := max(byBroker-given, 0)
+	return max(byCount-heldByOrders, 0)
+}
+
+func only(chosen bool, x float64) float64 {
+	if chosen {
+		return x
+	}
+	return 0
+}

@@ -1,0 +1,316 @@
+package decide
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+)
+
+// Desk is all that the next orders are chosen from.
+type Desk struct {
+	*config.Config
+	journal.Snapshot
+	Now       time.Time
+	Positions map[string]broker.Position
+	Assets    map[int]broker.Asset // of the stocks that are OffTarget, but for those whose look-up failed
+	InTheWay  map[int]string       // describes someone else's open order in a stock
+	Attempts  map[string]Attempt   // by client id
+}
+
+// Attempt is what the present tick has done with an order.
+type Attempt struct {
+	Sends  int
+	Absent bool // the broker has just said that it has no such order
+}
+
+// Plan is the way from the positions to their targets.
+type Plan struct {
+	Trades []broker.Trade // all of them, reductions first
+	Next   []broker.Trade // those that can go out now
+	Notes  []Note         // for each stock
+}
+
+// Note says why a stock is off its target. Trouble that lasts is alerted.
+type Note struct {
+	Text    string
+	Trouble bool
+}
+
+// StuckTime is how long a market order may stay open before it counts as trouble.
+const StuckTime = 5 * time.Minute
+
+func (d Desk) closing() bool { return d.Halt != nil && d.Halt.Closes }
+
+func (d Desk) stock(stock int) (journal.StockState, broker.Position) {
+	state := d.Snapshot.State.Stocks[stock]
+	return state, d.Positions[state.Symbol]
+}
+
+// HaltID returns the id of the halt in force, or 0.
+func HaltID(s journal.Snapshot) int {
+	if s.Halt == nil {
+		return 0
+	}
+	return s.Halt.ID
+}
+
+// Current reports whether an order was made today, for the targets that are still in force.
+func Current(s journal.Snapshot, o *journal.Order, now time.Time) bool {
+	return o.Stage == s.StageNumber() && o.Halt == HaltID(s) && !o.Sent.Before(broker.Day(now))
+}
+
+// free says for each stock whether it may be traded. A stock is held back with the last of its
+// pairs. When positions are being closed, only a share count that is in question holds one back.
+func (d Desk) free() []bool {
+	state := d.Snapshot.State
+	held := make([]bool, len(state.Stocks))
+	if !d.closing() {
+		held = heldBack(state)
+	}
+	for stock := range held {
+		held[stock] = held[stock] || state.Stocks[stock].Retired || !Agrees(d.stock(stock))
+	}
+	going := make([]bool, len(d.Pairs))
+	for i, pair := range d.Pairs {
+		going[i] = !held[pair[0]] && !held[pair[1]]
+	}
+	free := make([]bool, len(held))
+	for stock := range free {
+		free[stock] = !held[stock] && (d.closing() || d.orphan(stock) || InAny(d.Config, going, stock))
+	}
+	return free
+}
+
+// orphan reports whether all of a stock's pairs are retired.
+func (d Desk) orphan(stock int) bool {
+	return !slices.ContainsFunc(d.Pairs, func(pair [2]int) bool {
+		return (pair[0] == stock || pair[1] == stock) && !retired(d.Snapshot.State, pair)
+	})
+}
+
+// holding returns a stock's shares and its target, as if every kind of order were allowed.
+func (d Desk) holding(stock int) broker.Holding {
+	state, _ := d.stock(stock)
+	h := broker.Holding{Held: state.Held, Asset: broker.Asset{Tradable: true, Borrowable: true, Fractional: true}}
+	if d.closing() {
+		return h
+	}
+	h.Price = d.Last.Stocks[stock].Price
+	switch {
+	case d.orphan(stock):
+	case state.Split != 0, h.Price == 0: // there is no target that fits today's shares
+		h.Target = h.Held
+	default:
+		h.Target = d.Last.Stocks[stock].Shares
+	}
+	return h
+}
+
+func (d Desk) minOrderUSD() float64 {
+	if d.closing() {
+		return 0
+	}
+	return d.Broker.MinOrderUSD
+}
+
+func (d Desk) worthTrading(h broker.Holding) bool {
+	return len(broker.Plan([]broker.Holding{h}, d.minOrderUSD())) > 0
+}
+
+// OffTarget returns the stocks that are free to trade and need to, which are all that Plan needs the Assets of.
+func (d Desk) OffTarget() (stocks []int) {
+	for stock, free := range d.free() {
+		if free && d.worthTrading(d.holding(stock)) {
+			stocks = append(stocks, stock)
+		}
+	}
+	return stocks
+}
+
+// Plan chooses the orders that can go out now: one a stock at a time, and no entry while a reduction
+// is under way, because an exit frees buying power only once it has filled.
+func (d Desk) Plan() Plan {
+	plan := d.allTrades()
+	reducing := slices.ContainsFunc(d.Orders, func(o *journal.Order) bool {
+		return o.Reduces && !o.Final && d.Attempts[o.ClientID].Sends > 0
+	})
+	seen := make([]bool, len(plan.Notes))
+	for _, trade := range plan.Trades {
+		if seen[trade.Stock] {
+			continue
+		}
+		seen[trade.Stock] = true
+		obstacle := d.obstacle(trade)
+		if obstacle.Text == "" && !trade.Reduces && (reducing || !d.fits(trade, plan.Next)) {
+			obstacle.Text = "its order waits for another stock's position to shrink"
+		}
+		if obstacle.Text != "" {
+			state, _ := d.stock(trade.Stock)
+			plan.Notes[trade.Stock] = Note{state.Symbol + ": " + obstacle.Text, obstacle.Trouble}
+			continue
+		}
+		plan.Next, reducing = append(plan.Next, trade), reducing || trade.Reduces
+	}
+	return plan
+}
+
+// allTrades returns every trade between the positions and their targets, and notes what it leaves out.
+func (d Desk) allTrades() Plan {
+	holdings := make([]broker.Holding, len(d.Stocks))
+	notes := make([]Note, len(d.Stocks))
+	for stock := range notes {
+		notes[stock] = d.standingNote(stock)
+	}
+	for _, stock := range d.OffTarget() {
+		state, _ := d.stock(stock)
+		h := d.holding(stock)
+		asset, known := d.Assets[stock]
+		switch {
+		case !known && d.closing(): // getting out must not depend on a look-up
+			asset = h.Asset
+		case !known:
+		case asset.Inactive:
+			notes[stock] = Note{state.Symbol + " is inactive at the broker: it looks delisted, so no order can close it", true}
+		case !asset.Tradable:
+			notes[stock] = Note{state.Symbol + " is not tradable at the moment, so the bot tries each minute; `bot resume --retire " + state.Symbol + "` trades on without it", true}
+		case h.Target.IsNegative() && h.Target.LessThan(h.Held) && !asset.Borrowable:
+			notes[stock].Text = state.Symbol + " cannot be borrowed today, so no more of it is sold short"
+		}
+		h.Asset = asset
+		holdings[stock] = h
+	}
+	return Plan{Trades: broker.Plan(holdings, d.minOrderUSD()), Notes: notes}
+}
+
+// standingNote says why a stock's share target is not what its books want, or is not being pursued.
+func (d Desk) standingNote(stock int) Note {
+	state, position := d.stock(stock)
+	if !Agrees(state, position) {
+		if _, doubted := find(d.Snapshot.State.Doubts, stock, Position); doubted && !d.closing() {
+			return Note{} // the doubt says it
+		}
+		text := DescribeMismatch(state, position) + ", so no order goes out in it"
+		if d.closing() {
+			text += "; `bot flatten` closes the positions as they are"
+		}
+		return Note{text, true}
+	}
+	if d.closing() || d.orphan(stock) {
+		return Note{}
+	}
+	switch k := d.Last.Stocks[stock]; {
+	case state.Split != 0:
+		return Note{Text: state.Symbol + " has split since the last stage, so its orders wait for the next"}
+	case k.Dollars < 0 && !k.Borrowable:
+		return Note{Text: state.Symbol + " cannot be borrowed today, so the account stays flat in it"}
+	case k.Dollars != 0 && k.Shares.IsZero() && (k.Dollars < 0 || !k.Fractional) && TooDear(d.Config, stock, k.Price):
+		return Note{Text: fmt.Sprintf("one share of %s, at %s, is too dear for its target of %s, and it cannot be traded in fractions: raise `capital`, or choose another stock",
+			state.Symbol, report.Dollars(k.Price), report.Dollars(k.Dollars))}
+	}
+	return Note{}
+}
+
+// TooDear reports whether one share is so much of the capital that trades a stock, that a target in
+// whole shares is mostly 0.
+func TooDear(c *config.Config, stock int, price float64) bool {
+	const largestShare = 0.25
+	pairs := 0
+	for _, pair := range c.Pairs {
+		if pair[0] == stock || pair[1] == stock {
+			pairs++
+		}
+	}
+	capital := c.TradedCapital() * float64(pairs) / float64(len(c.Pairs))
+	return capital > 0 && price > largestShare*capital
+}
+
+const (
+	maxSendsPerTick    = 3  // of one order whose fate stays unknown
+	maxOrdersPerTarget = 10 // in one stock and day, however many partly fill
+)
+
+// retryPauses[n] is the wait after n+1 orders for one target have failed. Then the day's tries end.
+var retryPauses = []time.Duration{0, time.Minute, 5 * time.Minute}
+
+// Tries returns the last order for a stock's present target, and how many were sent and have failed.
+func (d Desk) Tries(stock int) (last *journal.Order, sent, failed int) {
+	for _, o := range d.Orders {
+		if o.Stock == stock && Current(d.Snapshot, o, d.Now) && !o.Sent.Before(d.Snapshot.State.Resumed) {
+			last, sent = o, sent+1
+			if o.Filled.IsZero() {
+				failed++
+			}
+		}
+	}
+	return last, sent, failed
+}
+
+// obstacle says what in its own stock keeps a trade from being sent now, if anything does.
+func (d Desk) obstacle(trade broker.Trade) Note {
+	if o := OpenOrder(d.Orders, trade.Stock); o != nil {
+		attempt := d.Attempts[o.ClientID]
+		stillWanted := Current(d.Snapshot, o, d.Now) && o.Qty.Equal(trade.Qty)
+		if attempt.Absent && stillWanted && o.Reason == "" && attempt.Sends < maxSendsPerTick {
+			return Note{}
+		}
+		return Note{fmt.Sprintf("order %s is still open (%s), and nothing more is sent until it ends, which it does by the next session; `bot flatten` cancels it", o.ClientID, o.Status), d.Now.Sub(o.Sent) >= StuckTime}
+	}
+	state, position := d.stock(trade.Stock)
+	if order := d.InTheWay[trade.Stock]; order != "" {
+		return Note{fmt.Sprintf("%s is in the way: cancel the open order in %s on Alpaca's dashboard, and the bot carries on", order, state.Symbol), true}
+	}
+	if trade.Reduces && position.Qty.Abs().Sub(position.Reserved).LessThan(trade.Qty.Abs()) {
+		return Note{fmt.Sprintf("%s of its shares are held by an open order at the broker: cancel the open order in %s on Alpaca's dashboard, and the bot carries on", position.Reserved, state.Symbol), true}
+	}
+	again := "`bot resume`"
+	if d.closing() {
+		again = "`bot flatten`"
+	}
+	switch last, sent, failed := d.Tries(trade.Stock); {
+	case failed > len(retryPauses) || sent >= maxOrdersPerTarget:
+		return Note{fmt.Sprintf("%d orders have not reached the target, so it waits for the next stage or day, or for %s; the last was %s", sent, again, fate(last)), true}
+	case last == nil || !last.Filled.IsZero():
+		return Note{}
+	case d.Now.Sub(last.Sent) < retryPauses[failed-1], last.Status == journal.Refused && d.Attempts[last.ClientID].Sends > 0:
+		return Note{fmt.Sprintf("its order will be tried again, or at once after %s; the last was %s", again, fate(last)), true}
+	}
+	return Note{}
+}
+
+func fate(o *journal.Order) string {
+	if o.Reason == "" {
+		return o.Status
+	}
+	return o.Status + " (" + o.Reason + ")"
+}
+
+// fits reports whether the account can carry an entry, on top of those just chosen, while other stocks
+// are still above their targets. With none above, the stage's guard has already said yes.
+func (d Desk) fits(entry broker.Trade, chosen []broker.Trade) bool {
+	gross, anyAbove := 0.0, false
+	for stock := range d.Stocks {
+		h := d.holding(stock)
+		if o := OpenOrder(d.Orders, stock); o != nil && !o.Reduces {
+			h.Held = h.Held.Add(o.Qty).Sub(o.Filled)
+		}
+		shares := h.Held
+		if stock == entry.Stock || slices.ContainsFunc(chosen, func(t broker.Trade) bool { return t.Stock == stock }) {
+			shares = h.Target
+		} else if h.Held.Abs().GreaterThan(d.Last.Stocks[stock].Shares.Abs()) && d.worthTrading(h) {
+			anyAbove = true
+		}
+		gross += dollars(shares, h.Price)
+	}
+	return !anyAbove || guard(gross, d.Last.Account, d.Config) == 1
+}
+
+func dollars(shares decimal.Decimal, price float64) float64 {
+	return shares.Abs().InexactFloat64() * price
+}

@@ -1,0 +1,112 @@
+package decide
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+)
+
+// Accept marks the doubts that `bot resume` ends, and returns them. Those that the user was alerted
+// to come alone: a resume that answers one, or a halt, must not let an unseen bad print through.
+func Accept(state *journal.State, halted bool) (ended []journal.Doubt) {
+	answersAnAlert := halted || slices.ContainsFunc(state.Doubts, stopped)
+	var kept []journal.Doubt
+	for _, d := range state.Doubts {
+		rule := policies[d.Kind]
+		if !d.Accepted && !rule.firm && (d.Stopped || !answersAnAlert || comesWithLargeMove(state.Doubts, d)) {
+			d.Accepted = true
+			ended = append(ended, d)
+		}
+		if rule.ending != needsResume {
+			kept = append(kept, d)
+		}
+	}
+	state.Doubts = kept
+	return ended
+}
+
+// comesWithLargeMove reports whether a doubt is about the same move as one of max_move, which the user is accepting.
+func comesWithLargeMove(doubts []journal.Doubt, d journal.Doubt) bool {
+	_, found := find(doubts, d.Stock, LargeMove)
+	return found && d.Kind == SplitLike
+}
+
+// drop removes the chosen doubts, and returns those of them that were standing.
+func drop(state *journal.State, chosen func(journal.Doubt) bool) (ended []journal.Doubt) {
+	ended = slices.DeleteFunc(Standing(*state), func(d journal.Doubt) bool { return !chosen(d) })
+	state.Doubts = slices.DeleteFunc(state.Doubts, chosen)
+	return ended
+}
+
+// Adopt takes the broker's position in a stock as the bot's own. The broker's cash, if it is known,
+// is believed as far as a trade of those shares explains it.
+func Adopt(state *journal.State, stock int, position broker.Position, cash decimal.NullDecimal) (ended []journal.Doubt) {
+	k := &state.Stocks[stock]
+	if position.Unreadable != "" || k.Retired {
+		return nil
+	}
+	paid := cost(*k, position)
+	if cash.Valid {
+		possible := spanOf(0, paid*(1+2*priceDrift))
+		paid = min(max(state.Cash-cash.Decimal.InexactFloat64(), possible.low), possible.high)
+	}
+	state.Cash -= paid
+	if !position.Qty.Equal(k.Held) {
+		k.Held, k.Unconfirmed = position.Qty, time.Time{}
+	}
+	return drop(state, func(d journal.Doubt) bool { return d.Stock == stock && d.Kind == Position })
+}
+
+// cost returns what it would have cost to trade from the bot's shares to the broker's.
+func cost(k journal.StockState, position broker.Position) float64 {
+	return position.Qty.Sub(k.Held).InexactFloat64() * cmp.Or(k.Price, MarkOf(position))
+}
+
+// Vanished reports whether positions are missing from the broker's list with no cash to show for
+// them. The list is then more likely wrong than the account flat.
+func Vanished(state journal.State, positions map[string]broker.Position, cash decimal.NullDecimal) bool {
+	paid, missing := 0.0, false
+	for _, k := range state.Stocks {
+		position := positions[k.Symbol]
+		if !Agrees(k, position) {
+			paid += cost(k, position)
+			missing = missing || position.Qty.IsZero()
+		}
+	}
+	if !missing || !state.CashKnown {
+		return false
+	}
+	change := cash.Decimal.InexactFloat64() - state.Cash
+	return !cash.Valid || math.Abs(change) <= math.Abs(change+paid)
+}
+
+// Retire ends a stock's pairs. Any shares of it become a holding like the account's others.
+func Retire(state *journal.State, stock int) (ended []journal.Doubt) {
+	k := &state.Stocks[stock]
+	if !k.Held.IsZero() {
+		if state.Others == nil {
+			state.Others = map[string]journal.Holding{}
+		}
+		state.Others[k.Symbol] = journal.Holding{Qty: k.Held.InexactFloat64(), Price: k.Price}
+	}
+	k.Retired, k.Held = true, decimal.Zero
+	return drop(state, func(d journal.Doubt) bool { return d.Stock == stock })
+}
+
+// Fill adds one of the bot's own fills to its shares and its cash. price is the stock's, as last
+// seen: a fill that is reported far from it is counted at that price instead.
+func Fill(state *journal.State, fill journal.Fill, price float64) {
+	k := &state.Stocks[fill.Stock]
+	k.Held, k.Unconfirmed = k.Held.Add(fill.Qty), fill.Time
+	paid, expected := fill.Cost.InexactFloat64(), fill.Qty.InexactFloat64()*price
+	if price > 0 && math.Abs(paid-expected) > priceDrift*math.Abs(expected) {
+		paid = expected
+	}
+	state.Cash -= paid
+}
