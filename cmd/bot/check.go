@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
@@ -21,7 +20,7 @@ func (a *app) checkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			list := live.CheckAll(cmd.Context(), setup, func() (broker.Broker, error) { return connect(setup.Config) })
+			list := live.CheckAll(cmd.Context(), setup, setup.Reconnect)
 			return cmp.Or(a.show(list), list.Err())
 		},
 	}

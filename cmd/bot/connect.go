@@ -14,10 +14,14 @@ import (
 // connect returns the broker that a config and its keys lead to.
 func connect(cfg *config.Config) (broker.Broker, error) {
 	secrets, err := cfg.Secrets()
-	if err == nil {
-		err = secrets.CheckKeys()
-	}
 	if err != nil {
+		return nil, err
+	}
+	return connectWith(cfg, secrets)
+}
+
+func connectWith(cfg *config.Config, secrets config.Secrets) (broker.Broker, error) {
+	if err := secrets.CheckKeys(); err != nil {
 		return nil, err
 	}
 	return alpaca.New(alpaca.Options{
@@ -26,34 +30,12 @@ func connect(cfg *config.Config) (broker.Broker, error) {
 	})
 }
 
-// setup loads the config of a command that trades. The broker is left for connect.
+// setup loads the config of a command that trades. The broker is left for Reconnect.
 func (a *app) setup() (live.Setup, error) {
 	cfg, err := config.Load(a.configPath)
-	if err == nil && cfg.Symbols[0] == "" {
+	if err == nil && len(cfg.Stocks) == 0 {
 		err = input.Bad(fmt.Errorf("%s names no stocks: add a line such as `symbols: [KO, PEP]`", cfg.Path))
 	}
-	return live.Setup{Config: cfg, Timer: broker.SystemTimer{}, Log: a.logger(time.Now)}, err
-}
-
-// operate runs halt, resume or flatten on the config's journal, and shows what was done.
-func (a *app) operate(needsBroker bool, act func(*live.Bot) (live.Action, error)) error {
-	setup, err := a.setup()
-	if err != nil {
-		return err
-	}
-	bot, err := live.Attach(setup)
-	if err != nil {
-		return err
-	}
-	defer bot.Close()
-	if needsBroker {
-		if bot.Broker, err = connect(setup.Config); err != nil {
-			return err
-		}
-	}
-	action, err := act(bot)
-	if err != nil {
-		return err
-	}
-	return a.show(action)
+	reconnect := func() (broker.Broker, error) { return connect(cfg) }
+	return live.Setup{Config: cfg, Reconnect: reconnect, Timer: broker.SystemTimer{}, Log: a.logger(time.Now)}, err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
@@ -17,23 +18,19 @@ func (a *app) flattenCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "flatten",
 		Short: "Close the bot's positions and halt",
-		Long: `Cancel the bot's orders, close the positions in its two stocks, and halt. Nothing else in the
-account is touched. While the market is closed it only halts, and a running bot closes the
-positions at the next open.`,
-		Example: "  bot flatten\n  bot flatten --yes",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.operate(true, func(bot *live.Bot) (live.Action, error) {
-				question := fmt.Sprintf("Close all positions in %s and %s, and halt the bot?", bot.Config.Symbols[0], bot.Config.Symbols[1])
-				if !yes && !a.confirm(cmd.Context(), question) {
-					return live.Action{}, errors.New("nothing was done: answer yes, or add --yes")
-				}
-				return bot.Flatten(cmd.Context())
-			})
-		},
+		Long: `Cancel the bot's orders, close the positions in its stocks, and halt. Nothing else in the account
+is touched. It closes what it can and names the rest, and works even if the config is broken.
+While the market is closed it only halts, and a running bot closes the positions at the next open.`,
+		Example: "  bot flatten\n  bot flatten --yes --state /var/lib/ccsls/bot.db",
 	}
 	cmd.Flags().BoolVar(&yes, "yes", false, "do not ask first")
-	return cmd
+	return a.operation(cmd, func(bot *live.Bot) (live.Action, error) {
+		question := fmt.Sprintf("Close all positions in %s, and halt the bot?", books.List(bot.Symbols))
+		if !yes && !a.confirm(cmd.Context(), question) {
+			return live.Action{}, errors.New("nothing was done: answer yes, or add --yes")
+		}
+		return bot.Flatten(cmd.Context())
+	})
 }
 
 func (a *app) confirm(ctx context.Context, question string) bool {

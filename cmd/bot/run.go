@@ -10,6 +10,7 @@ import (
 
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/journal"
 	"github.com/ccsls/ccsls/internal/trading/live"
 	"github.com/ccsls/ccsls/internal/trading/notify"
 	"github.com/ccsls/ccsls/internal/trading/web"
@@ -28,7 +29,7 @@ func (a *app) runCommand() *cobra.Command {
 		Long: `Trade the config's books on an Alpaca paper account, until stopped with Ctrl-C or SIGTERM.
 Stopping leaves positions open, and the next start carries on from the journal.
 
-` + live.FirstStageNote,
+` + journal.FirstStageNote,
 		Example: `  bot run
   bot run --listen 8080
   bot run --once
@@ -39,7 +40,7 @@ Stopping leaves positions open, and the next start carries on from the journal.
 	flags := cmd.Flags()
 	flags.BoolVar(&f.once, "once", false, "run one tick and exit, with status 3 if halted")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "show the orders of one tick; store and send nothing")
-	flags.BoolVar(&f.adopt, "adopt", false, "at a first start, take over positions already held in the two stocks")
+	flags.BoolVar(&f.adopt, "adopt", false, "at a first start, take over positions already held in the config's stocks")
 	flags.StringVar(&f.listen, "listen", "", "serve the dashboard, /healthz and /metrics at `ADDRESS`: a port, or HOST:PORT")
 	return cmd
 }
@@ -52,26 +53,27 @@ func (a *app) run(ctx context.Context, f runFlags) error {
 	if err != nil {
 		return err
 	}
-	if setup.Broker, err = connect(setup.Config); err != nil {
-		return err
-	}
-	if setup.Adopt = f.adopt; f.dryRun {
-		return a.showOutcome(live.DryRun(ctx, setup))
-	}
 	secrets, err := setup.Config.Secrets()
 	if err != nil {
 		return err
 	}
-	if secrets.WebhookURL != "" {
-		webhook, err := notify.New(secrets.WebhookURL, setup.Timer, setup.Log)
-		if err != nil {
-			return input.Bad(fmt.Errorf("%s: %w", config.WebhookVariable, err))
-		}
-		defer webhook.Close()
-		setup.Notify = webhook.Send
-	} else if setup.Config.NotifyEachStage {
-		setup.Log.Warn().Msgf("notify.each_stage is on, but %s is not set, so nothing is sent", config.WebhookVariable)
+	if setup.Broker, err = connectWith(setup.Config, secrets); err != nil {
+		return err
 	}
+	setup.Adopt = f.adopt
+	if f.dryRun {
+		return a.showOutcome(live.DryRun(ctx, setup))
+	}
+	alerts, err := notify.Open(secrets, setup.Timer, setup.Log)
+	if err != nil {
+		return err
+	}
+	defer alerts.Close()
+	setup.Notify, setup.Heartbeat = alerts.Send, alerts.Beat
+	if (setup.Config.NotifyEachStage || setup.Config.NotifyDaily) && !alerts.Enabled() {
+		setup.Log.Warn().Msgf("the config asks for messages under `notify`, but %s is not set, so nothing is sent", config.WebhookVariable)
+	}
+
 	bot, err := live.Start(ctx, setup)
 	if err != nil {
 		return err

@@ -14,7 +14,9 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func TestMain(m *testing.M) { testscript.Main(emulated{m}, map[string]func(){"bot": main, "soak": soak}) }
+func TestMain(m *testing.M) {
+	testscript.Main(emulated{m}, map[string]func(){"bot": main, "soak": soak})
+}
 
 // TestScripts runs the real command, a script for each thing that a user does.
 func TestScripts(t *testing.T) { testscript.Run(t, scripts("testdata")) }

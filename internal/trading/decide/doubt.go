@@ -22,7 +22,7 @@ const (
 	Split     = "split"
 	LargeMove = limits.MaxMove
 	Delisted  = "delisted"
-	Position  = "unexplained_position"
+	Position  = journal.PositionDoubt
 	LateOrder = "late_order" // the position shows a fill that the order does not
 
 	Equity      = "equity"
@@ -143,10 +143,15 @@ func (j *judge) closeDoubts() {
 		}
 		j.Ended = append(j.Ended, d)
 		if d.Stopped && !lasts {
-			cause, _, _ := strings.Cut(d.Text, ". ")
-			j.Notices = append(j.Notices, "no longer so: "+cause)
+			j.Notices = append(j.Notices, "no longer so: "+Cause(d))
 		}
 	}
+}
+
+// Cause returns the first sentence of a doubt's text, which leaves out the way out.
+func Cause(d journal.Doubt) string {
+	cause, _, _ := strings.Cut(d.Text, ". ")
+	return cause
 }
 
 // Standing returns the doubts that have not been accepted.

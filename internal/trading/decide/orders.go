@@ -35,6 +35,7 @@ type Plan struct {
 	Trades []broker.Trade // all of them, reductions first
 	Next   []broker.Trade // those that can go out now
 	Notes  []Note         // for each stock
+	Limits []Note         // the same, without what only delays a trade
 }
 
 // Note says why a stock is off its target. Trouble that lasts is alerted.
@@ -186,7 +187,7 @@ func (d Desk) allTrades() Plan {
 		h.Asset = asset
 		holdings[stock] = h
 	}
-	return Plan{Trades: broker.Plan(holdings, d.minOrderUSD()), Notes: notes}
+	return Plan{Trades: broker.Plan(holdings, d.minOrderUSD()), Notes: notes, Limits: slices.Clone(notes)}
 }
 
 // standingNote says why a stock's share target is not what its books want, or is not being pursued.

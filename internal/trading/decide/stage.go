@@ -96,6 +96,9 @@ func (j *judge) recordPair(stage *journal.Stage, i int, advances bool) {
 		pair.Moved, pair.Returns, pair.Stages = true, pair.Pending, pair.Stages+1
 		pair.Days = backtest.Between(backtest.Quote{Time: pair.Time}, backtest.Quote{Time: stage.Time}).Days
 		if breach, beyond := limits.Move(j.Risk, pair.Returns); beyond && j.ListBreaches && len(j.Breaches) == 0 {
+			if len(j.Pairs) > 1 {
+				breach.Symbol = j.symbol(j.Pairs[i][breach.Stock])
+			}
 			j.Breaches = append(j.Breaches, breach)
 		}
 	}
@@ -108,14 +111,12 @@ func compound(first, second float64) float64 { return first + second + first*sec
 // setTargets fills in all that follows from a record's returns and the account: the books, their
 // net targets, the guard's scale and the shares.
 func setTargets(c *config.Config, stage *journal.Stage, runner *books.Runner) error {
-	moves := make([]books.Move, len(stage.Pairs))
 	for i, pair := range stage.Pairs {
-		moves[i] = books.Move{Stage: backtest.Stage{Returns: pair.Returns, Days: pair.Days}, Skip: !pair.Moved}
 		if pair.Retired {
 			runner.Retire(i)
 		}
 	}
-	if err := runner.Step(moves); err != nil {
+	if err := runner.Step(stage.Moves()); err != nil {
 		return err
 	}
 	dollars := make([]float64, len(stage.Stocks))

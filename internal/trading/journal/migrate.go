@@ -10,6 +10,12 @@ import (
 	"github.com/ccsls/ccsls/internal/input"
 )
 
+// Outdated reports whether the journal has an older format, which Migrate has yet to bring up to date.
+func (j *Journal) Outdated() (older bool) {
+	_ = j.read(func(s *session) { older = s.format < formatVersion }) // the next read reports any failure
+	return older
+}
+
 // Migrate brings a journal of format 1 to format 2 in one transaction, after a copy beside it, and
 // returns the copy's path. It does nothing to one of format 2. The caller holds the claim and the turn.
 func (j *Journal) Migrate() (backup string, err error) {

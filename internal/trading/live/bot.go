@@ -1,8 +1,9 @@
-// Package live is the trading loop. It has one operation, the tick, which takes a stage if one is
-// due and then brings the account to the stored targets. Running it twice does no harm.
+// Package live is the trading loop. It has one operation, the tick, which observes the broker, has
+// package decide weigh what it saw, and acts on that. Running it twice does no harm.
 package live
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -16,6 +17,7 @@ import (
 	"github.com/ccsls/ccsls/internal/books/limits"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/trading/journal"
+	"github.com/ccsls/ccsls/internal/trading/notify"
 )
 
 // Setup is what a Bot is made of.
@@ -24,8 +26,12 @@ type Setup struct {
 	Broker broker.Broker
 	Timer  broker.Timer
 	Log    zerolog.Logger
-	// Notify, if set, gets the messages for the user's webhook. It must not block.
-	Notify func(message string)
+	// Reconnect, if set, reads the keys again and returns the broker that they lead to.
+	Reconnect func() (broker.Broker, error)
+	// Notify, if set, gets the messages for the user. Heartbeat, if set, is called after each healthy
+	// tick. Neither may block.
+	Notify    func(notify.Message)
+	Heartbeat func()
 	// Adopt lets a first start take over positions that the account already holds.
 	Adopt bool
 	// OnBreach, if set, gets each breach of max_drawdown or max_move, in place of a halt.
@@ -38,11 +44,16 @@ type Setup struct {
 // Bot trades one config on one account. Only Pulse may be called while another method runs.
 type Bot struct {
 	Setup
-	journal  *journal.Journal // nil until a first start has been accepted
-	release  func()
-	started  bool
-	calendar calendar
-	logged   logged
+	// Symbols are the tickers that the journal was trading when Attach opened it.
+	Symbols []string
+
+	journal     *journal.Journal // nil until a first start has been accepted
+	release     func()
+	started     bool
+	calendar    calendar
+	kept        keptRunner
+	knownAssets map[string]rememberedAsset
+	logged      logged
 
 	mu    sync.Mutex
 	pulse journal.Pulse
@@ -61,12 +72,32 @@ func Start(ctx context.Context, setup Setup) (*Bot, error) {
 		return nil, err
 	}
 	b.release = release
+	if err := b.migrate(ctx); err != nil {
+		return nil, errors.Join(err, b.Close())
+	}
 	return b, nil
+}
+
+// migrate brings a journal of an older format up to date.
+func (b *Bot) migrate(ctx context.Context) error {
+	if b.journal == nil || !b.journal.Outdated() {
+		return nil
+	}
+	release, err := journal.TakeTurn(ctx, b.Config.State)
+	if err != nil {
+		return err
+	}
+	defer release()
+	backup, err := b.journal.Migrate()
+	if err == nil {
+		b.Log.Info().Str("backup", backup).Msg("upgraded the journal's format; an older version of the bot can open only the backup")
+	}
+	return err
 }
 
 // inspect opens a bot without claiming its journal, which need not exist.
 func inspect(setup Setup) (*Bot, error) {
-	b, err := open(setup)
+	b, snapshot, err := open(setup)
 	if errors.Is(err, journal.ErrAbsent) {
 		return b, nil
 	}
@@ -74,7 +105,7 @@ func inspect(setup Setup) (*Bot, error) {
 		return nil, err
 	}
 	if err = b.journal.CheckConfig(b.Config); err == nil {
-		err = verifyLastStage(b.journal, b.Config)
+		err = b.verifyLastStage(snapshot.Last)
 	}
 	if err != nil {
 		return nil, errors.Join(err, b.Close())
@@ -83,33 +114,35 @@ func inspect(setup Setup) (*Bot, error) {
 }
 
 // Attach opens the bot of an existing journal, running or not, for HaltNow, Resume and Flatten. It
-// uses the journal's own pair, so that a changed config cannot keep positions from being closed.
+// uses the journal's own stocks, and its broker unless the config names one, so that a changed or
+// broken config cannot keep positions from being closed.
 func Attach(setup Setup) (*Bot, error) {
-	b, err := open(setup)
+	b, snapshot, err := open(setup)
 	if err != nil {
 		return nil, err
 	}
 	b.Config = b.journal.Identity.Config(*b.Config)
+	b.Config.Broker.BaseURL = cmp.Or(b.Config.Broker.BaseURL, snapshot.State.BrokerURL)
+	b.Symbols = activeSymbols(snapshot.State)
 	return b, nil
 }
 
-func open(setup Setup) (b *Bot, err error) {
-	b = &Bot{Setup: setup, release: func() {}}
+func open(setup Setup) (b *Bot, snapshot journal.Snapshot, err error) {
+	b = &Bot{Setup: setup, release: func() {}, knownAssets: map[string]rememberedAsset{}}
 	if b.Tag == "" {
 		b.Tag = strings.ToLower(rand.Text()[:8])
 	}
 	if b.Notify == nil {
-		b.Notify = func(string) {}
+		b.Notify = func(notify.Message) {}
 	}
 	if b.journal, err = journal.Open(b.Config.State, b.Journal); err != nil {
-		return b, err
+		return b, snapshot, err
 	}
-	snapshot, err := b.journal.Snapshot()
-	if err != nil {
-		return nil, errors.Join(err, b.Close())
+	if snapshot, err = b.journal.Snapshot(); err != nil {
+		return nil, snapshot, errors.Join(err, b.Close())
 	}
 	b.pulse = snapshot.Pulse
-	return b, nil
+	return b, snapshot, nil
 }
 
 // Close releases the journal.
@@ -134,10 +167,11 @@ type calendar struct {
 	sessions []broker.Session
 }
 
-// sessionsAround reads the calendar once a day, as far as it takes to find the next slot.
-func (b *Bot) sessionsAround(ctx context.Context, now time.Time) (sessions []broker.Session, err error) {
-	today := broker.Day(now)
-	if today.Equal(b.calendar.day) {
+// sessionsAround reads the calendar as far as it takes to find the next slot: once a day, and again
+// while the clock contradicts it.
+func (b *Bot) sessionsAround(ctx context.Context, clock broker.Clock) (sessions []broker.Session, err error) {
+	now, today := clock.Now, broker.Day(clock.Now)
+	if today.Equal(b.calendar.day) && (!clock.Open || inSession(now, b.calendar.sessions)) {
 		return b.calendar.sessions, nil
 	}
 	for _, days := range []int{40, 400} {

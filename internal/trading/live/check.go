@@ -9,8 +9,10 @@ import (
 	"strings"
 
 	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 )
 
 // Checklist is what `bot check` looked at. A failed item's detail holds its remedy.
@@ -61,7 +63,7 @@ func (c Checklist) String() string {
 // the broker, or what is wrong with the keys.
 func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, error)) Checklist {
 	list, c := Checklist{OK: true}, setup.Config
-	list.add("config", fmt.Sprintf("%s: %s and %s, %s", c.Origin(), c.Symbols[0], c.Symbols[1], report.Plural(len(c.Books), "book")), nil)
+	list.add("config", fmt.Sprintf("%s: %s, %s", c.Origin(), describePairs(c), report.Plural(len(c.Books), "book")), nil)
 	setup.Journal.ReadOnly = true
 	b, err := inspect(setup)
 	if err != nil {
@@ -81,13 +83,14 @@ func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, e
 	}
 	list.add("shorting", "the account can sell short", t.checkShorting())
 	list.add("equity", fmt.Sprintf("%s, for traded books of %s", report.Dollars(t.account.Equity.InexactFloat64()), report.Dollars(c.TradedCapital())), t.checkEquity())
-	t.account.CanShort = true // it has its own item, and should not fail the stocks too
-	for stock, symbol := range c.Symbols {
-		list.add(symbol, "tradable, and easy to borrow for short sales", t.checkStock(ctx, stock))
+	for stock, symbol := range t.symbols() {
+		if t.journal == nil || !t.State.Stocks[stock].Retired {
+			list.add(symbol, "tradable, and easy to borrow for short sales", t.checkStock(ctx, stock))
+		}
 	}
 	detail, err := t.checkJournal(ctx)
 	list.add("journal", detail, err)
-	if t.sessions, err = b.sessionsAround(ctx, t.clock.Now); err != nil {
+	if t.sessions, err = b.sessionsAround(ctx, t.clock); err != nil {
 		list.add("schedule", "", err)
 		return list
 	}
@@ -102,6 +105,13 @@ func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, e
 	return list
 }
 
+func describePairs(c *config.Config) string {
+	if len(c.Pairs) == 1 {
+		return books.List(c.Stocks)
+	}
+	return report.Plural(len(c.Pairs), "pair") + " of " + report.Plural(len(c.Stocks), "stock")
+}
+
 func keysOrigin(c *config.Config) string {
 	if os.Getenv(config.KeyIDVariable)+os.Getenv(config.SecretVariable) != "" {
 		return "found in the environment, which overrides " + c.EnvPath()
@@ -110,10 +120,13 @@ func keysOrigin(c *config.Config) string {
 }
 
 func (t *tick) checkStock(ctx context.Context, stock int) error {
-	asset, err := t.asset(ctx, stock)
+	asset, err := t.namedAsset(ctx, t.symbol(stock))
+	t.assets[stock] = asset
 	switch {
 	case err != nil:
 		return err
+	case asset.Inactive:
+		return errors.New("it is inactive at Alpaca, as after a delisting: choose another stock, or on a running journal use `bot resume --retire " + t.symbol(stock) + "`")
 	case !asset.Tradable:
 		return errors.New("it is not tradable at Alpaca: choose another stock")
 	case !asset.Borrowable:
@@ -124,22 +137,28 @@ func (t *tick) checkStock(ctx context.Context, stock int) error {
 
 func (t *tick) checkJournal(ctx context.Context) (string, error) {
 	if t.journal == nil {
-		if err := t.readPositions(ctx, false); err != nil {
+		if err := t.readPositions(ctx); err != nil {
 			return "", err
 		}
-		return "the first run will create " + t.Config.State + "; the account holds neither stock", t.checkNothingHeld()
+		return "the first run will create " + t.Config.State + "; the account holds none of the stocks", t.checkNothingHeld(ctx)
 	}
 	if t.Halt != nil {
 		return "", errors.New("the bot is halted: " + t.Halt.Reason)
 	}
-	return fmt.Sprintf("%s fits the config, with %s", t.Config.State, report.Plural(t.Stages(), "stage")), nil
+	for _, d := range decide.Standing(t.State) {
+		if d.Stopped {
+			return "", errors.New("some pairs are stopped: " + d.Text)
+		}
+	}
+	_, err := t.Broker.Positions(ctx) // every tick needs them
+	return fmt.Sprintf("%s fits the config, with %s", t.Config.State, report.Plural(t.Stages(), "stage")), err
 }
 
 // checkData reads prices as a stage would: now, or at the last close if the market is closed.
 func (t *tick) checkData(ctx context.Context) (string, error) {
 	at, when := t.clock.Now, "fresh"
 	if !t.clock.Open {
-		if _, err := t.latestBars(ctx, at); errors.Is(err, broker.ErrDataPlan) { // only recent bars show that
+		if _, err := t.recentBars(ctx, at); errors.Is(err, broker.ErrDataPlan) { // only recent bars show that
 			return "", err
 		}
 		for _, session := range slices.Backward(t.sessions) {
@@ -149,9 +168,29 @@ func (t *tick) checkData(ctx context.Context) (string, error) {
 			}
 		}
 	}
-	bars, err := t.latestBars(ctx, at)
-	return fmt.Sprintf("%s: %s %s and %s %s, from the %s feed", when, t.Config.Symbols[0], report.Dollars(bars[0].Close),
-		t.Config.Symbols[1], report.Dollars(bars[1].Close), t.Config.Broker.Feed), err
+	bars, err := t.recentBars(ctx, at)
+	if err != nil {
+		return "", err
+	}
+	var prices, faults []string
+	for stock, symbol := range t.symbols() {
+		asset, traded := t.assets[stock]
+		if !traded {
+			continue
+		}
+		bar, err := decide.FreshBar(symbol, bars[symbol], at, t.Config.Broker.MaxBarAge)
+		if err != nil {
+			faults = append(faults, err.Error())
+		} else if fractions := asset.Fractional && t.account.Fractional; !fractions && decide.TooDear(t.Config, stock, bar.Close) {
+			faults = append(faults, fmt.Sprintf("one share of %s, at %s, is too dear for the books' capital, and it cannot be traded in fractions: raise `capital`, or choose another stock",
+				symbol, report.Dollars(bar.Close)))
+		}
+		prices = append(prices, symbol+" "+report.Dollars(bar.Close))
+	}
+	if len(faults) > 0 {
+		return "", errors.New(strings.Join(faults, "; "))
+	}
+	return fmt.Sprintf("%s: %s, from the %s feed", when, books.List(prices), t.Config.Broker.Feed), nil
 }
 
 func (t *tick) checkSchedule() error {

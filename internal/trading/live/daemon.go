@@ -14,7 +14,7 @@ import (
 func (b *Bot) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	b.Log.Info().Strs("symbols", b.Config.Symbols[:]).Stringer("schedule", b.Config.Schedule).Str("journal", b.Config.State).Msg("started")
+	b.Log.Info().Strs("symbols", b.Config.Stocks).Stringer("schedule", b.Config.Schedule).Str("journal", b.Config.State).Msg("started")
 	repeat(ctx, brokerMinutes{b}, cronLogger{b.Log}, func() {
 		if _, err := b.Tick(ctx); IsRefusal(err) {
 			stop(err)

@@ -1,64 +1,56 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
-// stuckTime is how long a market order may stay open before it counts as trouble.
-const stuckTime = 5 * time.Minute
-
-func (t *tick) openOrder(stock int) *journal.Order {
-	for _, o := range t.Orders {
-		if o.Stock == stock && !o.Final {
-			return o
-		}
-	}
-	return nil
-}
-
-func (t *tick) haltID() int {
-	if t.Halt == nil {
-		return 0
-	}
-	return t.Halt.ID
-}
-
-// current reports whether an order was made today, for the targets that are still in force.
-func (t *tick) current(o *journal.Order) bool {
-	return o.Stage == t.StageNumber() && o.Halt == t.haltID() && !o.Sent.Before(broker.Day(t.clock.Now))
-}
-
 // track brings every open order up to date.
 func (t *tick) track(ctx context.Context) error {
+	unknown := t.lookUpAll(ctx)
 	var errs []error
 	for _, o := range t.Orders {
-		if !o.Final {
-			errs = append(errs, t.lookUp(ctx, o))
-		}
+		errs = append(errs, unknown[o])
 	}
 	return errors.Join(errs...)
 }
 
+// lookUpAll looks up every open order, and returns the failures.
+func (t *tick) lookUpAll(ctx context.Context) map[*journal.Order]error {
+	failures := map[*journal.Order]error{}
+	for _, o := range t.Orders {
+		if !o.Final {
+			failures[o] = t.lookUp(ctx, o)
+		}
+	}
+	return failures
+}
+
+func (t *tick) current(o *journal.Order) bool { return decide.Current(t.Snapshot, o, t.clock.Now) }
+
 // lookUp asks the broker about an order. A failed look-up leaves it unknown, never absent.
 func (t *tick) lookUp(ctx context.Context, o *journal.Order) error {
 	seen, err := t.Broker.Order(ctx, o.ClientID)
-	t.absent[o] = errors.Is(err, broker.ErrNotFound) && o.Status == journal.Sending
-	age := t.now().Sub(o.Sent)
+	absent := errors.Is(err, broker.ErrNotFound) && o.Status == journal.Sending
+	t.attempts[o.ClientID] = decide.Attempt{Sends: t.attempts[o.ClientID].Sends, Absent: absent}
+	overdue := t.now().Sub(o.Sent) >= decide.SettleTime
 	switch {
 	case err == nil:
 		return t.book(o, seen)
-	case t.absent[o] && age >= settleTime && o.Reason != "":
+	case absent && overdue && o.Reason != "":
 		return t.end(o, journal.Refused, o.Reason)
-	case t.absent[o] && age >= settleTime && !t.current(o):
+	case absent && overdue && !t.current(o):
 		return t.end(o, journal.Unsent, "")
-	case t.absent[o]: // it may still be on its way
+	case absent: // it may still be on its way
 		return nil
 	case errors.Is(err, broker.ErrNotFound) && o.Sent.Before(broker.Day(t.clock.Now)): // its day is over
 		return t.end(o, o.Status, "the broker no longer knows it")
@@ -68,7 +60,8 @@ func (t *tick) lookUp(ctx context.Context, o *journal.Order) error {
 
 // book stores news of an order. Filled is a running total, so only its growth is a new fill.
 func (t *tick) book(o *journal.Order, seen broker.Order) error {
-	if seen.Symbol != t.Config.Symbols[o.Stock] || !seen.Qty.Equal(o.Qty) {
+	// A client id names its stock, so the symbol, which a rename may change, need not be compared.
+	if !seen.Qty.Equal(o.Qty) {
 		return t.end(o, journal.Refused, "its id was taken by another order, as after a restore from backup")
 	}
 	more := seen.Filled.Sub(o.Filled)
@@ -81,15 +74,31 @@ func (t *tick) book(o *journal.Order, seen broker.Order) error {
 	if !more.IsZero() {
 		updated.Filled, updated.Price = seen.Filled, seen.Price
 		t.filled[o.Stock] = true
-		state := t.State
-		state.Held[o.Stock] = state.Held[o.Stock].Add(more)
-		state.Unconfirmed[o.Stock], state.Unexplained = t.now(), time.Time{}
 		cost := seen.Filled.Mul(seen.Price).Sub(o.Filled.Mul(o.Price))
-		change = journal.Change{State: &state, Fill: &journal.Fill{
-			ClientID: o.ClientID, Stage: t.StageNumber(), Time: t.now(), Stock: o.Stock, Qty: more, Cost: cost,
-		}}
+		fill := journal.Fill{ClientID: o.ClientID, Stage: t.StageNumber(), Time: t.now(), Stock: o.Stock, Qty: more, Cost: cost}
+		state := t.State.Clone()
+		decide.Fill(&state, fill, cmp.Or(decide.MarkOf(t.position(o.Stock)), state.Stocks[o.Stock].Price))
+		change = journal.Change{State: &state, Fill: &fill}
 	}
 	return t.update(o, updated, change)
+}
+
+const dayIsOver = "its day is over"
+
+// endOrders ends the orders whose statuses are stuck, as the positions show them to have ended.
+func (t *tick) endOrders(d decide.Decision) error {
+	for _, o := range d.Dead {
+		if err := t.end(o, o.Status, dayIsOver); err != nil {
+			return err
+		}
+	}
+	for _, o := range d.Filled {
+		price := decimal.NewFromFloat(t.State.Stocks[o.Stock].Price) // the true one is not known
+		if err := t.book(o, broker.Order{ID: o.BrokerID, Qty: o.Qty, Filled: o.Qty, Price: price, Status: "filled", Final: true}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (t *tick) end(o *journal.Order, status, reason string) error {
@@ -114,12 +123,21 @@ func (t *tick) touch(o *journal.Order) {
 	}
 }
 
+// botPrefix starts the client id of every order that a ccsls bot sends.
+const botPrefix = "ccsls-"
+
+func (t *tick) clientIDPrefix() string { return botPrefix + t.journal.Identity.Tag + "-" }
+
 // newOrder gives a trade its client id: the journal's tag, the slot, the stock, and a count of
 // the stock's orders within the stage.
 func (t *tick) newOrder(trade broker.Trade) *journal.Order {
 	slot, count := "start", 1
-	if t.Last != nil {
-		slot = t.Last.Slot.UTC().Format("20060102T1504")
+	if last := t.Last; last != nil {
+		slot = last.Slot.UTC().Format("20060102T1504")
+		// When pairs catch up, a slot has more than one record, and each counts its orders from 1.
+		if slices.ContainsFunc(last.Pairs, func(p journal.Pair) bool { return p.Slot.Equal(last.Slot) && !p.Time.Equal(last.Time) }) {
+			slot += fmt.Sprintf("r%d", last.Number)
+		}
 	}
 	for _, o := range t.Orders {
 		if o.Stage == t.StageNumber() && o.Stock == trade.Stock {
@@ -127,8 +145,8 @@ func (t *tick) newOrder(trade broker.Trade) *journal.Order {
 		}
 	}
 	return &journal.Order{
-		ClientID: fmt.Sprintf("ccsls-%s-%s-%s-%d", t.journal.Identity.Tag, slot, t.Config.Symbols[trade.Stock], count),
-		Stage:    t.StageNumber(), Halt: t.haltID(), Stock: trade.Stock, Qty: trade.Qty, Reduces: trade.Reduces, Status: journal.Sending,
+		ClientID: fmt.Sprintf("%s%s-%s-%d", t.clientIDPrefix(), slot, t.symbol(trade.Stock), count),
+		Stage:    t.StageNumber(), Halt: decide.HaltID(t.Snapshot), Stock: trade.Stock, Qty: trade.Qty, Reduces: trade.Reduces, Status: journal.Sending,
 	}
 }
 
@@ -144,10 +162,9 @@ func (t *tick) send(ctx context.Context, o *journal.Order) error {
 		t.Orders = append(t.Orders, o)
 	}
 	t.touch(o)
-	t.sends[o]++
-	t.absent[o] = false
+	t.attempts[o.ClientID] = decide.Attempt{Sends: t.attempts[o.ClientID].Sends + 1}
 	// A stop waits for the answer, which has its own deadline, rather than leave the fate unknown.
-	seen, err := t.Broker.Place(context.WithoutCancel(ctx), o.ClientID, t.Config.Symbols[o.Stock], o.Qty)
+	seen, err := t.Broker.Place(context.WithoutCancel(ctx), o.ClientID, t.symbol(o.Stock), o.Qty)
 	if err == nil {
 		return t.book(o, seen)
 	}
@@ -156,8 +173,9 @@ func (t *tick) send(ctx context.Context, o *journal.Order) error {
 		return nil
 	}
 	// The refusal may be of a second copy of an order that the broker already has.
-	if lookErr := t.lookUp(ctx, o); lookErr != nil || !t.absent[o] {
-		return lookErr
+	if lookErr := t.lookUp(ctx, o); lookErr != nil || !t.attempts[o.ClientID].Absent {
+		t.sendErr = cmp.Or(lookErr, t.sendErr)
+		return nil
 	}
 	if first {
 		return t.end(o, journal.Refused, err.Error())
@@ -171,7 +189,7 @@ func (t *tick) send(ctx context.Context, o *journal.Order) error {
 // being closed, and otherwise when they are stuck.
 func (t *tick) cancelUnwanted(ctx context.Context) {
 	for _, o := range t.Orders {
-		unwanted := !t.current(o) && (t.closing() || t.now().Sub(o.Sent) >= stuckTime)
+		unwanted := !t.current(o) && (t.closing() || t.now().Sub(o.Sent) >= decide.StuckTime)
 		if o.Final || !unwanted || o.BrokerID == "" || o.Status == "pending_cancel" || t.canceled[o] {
 			continue
 		}

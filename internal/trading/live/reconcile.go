@@ -2,17 +2,21 @@ package live
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
 const (
-	orderWait = 20 * time.Second // for all of a tick's orders together
-	firstPoll = 200 * time.Millisecond
-	lastPoll  = 2 * time.Second
+	orderWait   = 20 * time.Second // for news, after the last order that went out
+	longestTick = 45 * time.Second // after which no more orders go out
+	firstPoll   = 200 * time.Millisecond
+	lastPoll    = 2 * time.Second
 )
 
 func (t *tick) closing() bool { return t.Halt != nil && t.Halt.Closes }
@@ -22,50 +26,107 @@ func (t *tick) mayTrade() bool {
 }
 
 // reconcile sends what can be sent, waits for it, and repeats, until nothing is left or time is up.
+// A failure in one stock does not keep it from the others, and is returned at the end.
 func (t *tick) reconcile(ctx context.Context) error {
-	deadline := t.Timer.Now().Add(orderWait)
+	var lookUpErr, assetErr error
+	lastSend := t.Timer.Now()
 	for poll := firstPoll; t.mayTrade(); poll = min(2*poll, lastPoll) {
 		t.cancelUnwanted(ctx)
-		orders, err := t.nextOrders(ctx)
-		if err != nil {
-			return err
-		}
-		if len(orders) == 0 && !t.waiting() || !t.Timer.Now().Before(deadline) {
+		var plan decide.Plan
+		plan, assetErr = t.plan(ctx)
+		if len(plan.Next) == 0 && !t.waiting() || t.Timer.Now().Sub(lastSend) >= orderWait || t.outOfTime() {
 			break
 		}
-		for _, o := range orders {
-			if open, err := t.stillFresh(ctx); err != nil || !open {
+		if len(plan.Next) > 0 {
+			if open, err := t.sendAll(ctx, plan.Next); err != nil || !open {
 				return err
 			}
-			if err := t.send(ctx, o); err != nil {
-				return err
-			}
-			poll = firstPoll
+			lastSend, poll = t.Timer.Now(), firstPoll
 		}
-		if err := t.refresh(ctx, poll); err != nil {
+		if err := t.Timer.Sleep(ctx, poll); err != nil {
+			return err
+		}
+		lookUpErr = t.track(ctx)
+		if err := t.readPositions(ctx); err != nil {
 			return err
 		}
 	}
-	if slices.ContainsFunc(t.touched, func(o *journal.Order) bool { return o.Status == journal.Sending }) {
+	if lookUpErr == nil && slices.ContainsFunc(t.touched, func(o *journal.Order) bool { return o.Status == journal.Sending }) {
 		return t.sendErr
 	}
-	return nil
+	return errors.Join(lookUpErr, assetErr)
 }
 
-// refresh waits, then reads the orders and after them the positions.
-func (t *tick) refresh(ctx context.Context, wait time.Duration) error {
-	if err := t.Timer.Sleep(ctx, wait); err != nil {
-		return err
+func (t *tick) outOfTime() bool { return !t.byHand && t.Timer.Now().Sub(t.began) >= longestTick }
+
+// sendAll sends the trades while the market is open and the tick has time.
+func (t *tick) sendAll(ctx context.Context, trades []broker.Trade) (open bool, err error) {
+	// In a long list, one look at the clock serves a few orders: each look takes a request from them.
+	const longList, ordersPerLook = 8, 4
+	for i, trade := range trades {
+		if t.outOfTime() {
+			break
+		}
+		if len(trades) < longList || i%ordersPerLook == 0 {
+			if open, err := t.stillFresh(ctx); err != nil || !open {
+				return false, err
+			}
+		}
+		o := decide.OpenOrder(t.Orders, trade.Stock)
+		if o == nil {
+			o = t.newOrder(trade)
+		}
+		if err := t.send(ctx, o); err != nil {
+			return false, err
+		}
 	}
-	if err := t.track(ctx); err != nil {
-		return err
+	return true, nil
+}
+
+// plan looks up what the choice of orders needs, and makes it. The error is of a look-up that failed.
+func (t *tick) plan(ctx context.Context) (plan decide.Plan, err error) {
+	desk := decide.Desk{
+		Config: t.Config, Snapshot: t.Snapshot, Now: t.now(), Positions: t.positions,
+		Assets: t.assets, InTheWay: t.inTheWay, Attempts: t.attempts,
 	}
-	return t.readPositions(ctx, true)
+	for _, stock := range desk.OffTarget() {
+		if _, assetErr := t.asset(ctx, stock); assetErr != nil && !t.closing() {
+			err = assetErr
+		}
+		if last, _, _ := desk.Tries(stock); last != nil && last.Final && last.Filled.IsZero() {
+			t.findOrderInTheWay(ctx, stock)
+		}
+	}
+	desk.Snapshot = t.Snapshot // a look-up may have found a new ticker
+	plan = desk.Plan()
+	t.notes, t.wanting = plan.Notes, map[int]bool{}
+	for _, trade := range plan.Trades {
+		t.wanting[trade.Stock] = true
+	}
+	return plan, err
+}
+
+// findOrderInTheWay looks, once in a tick, for someone else's open order as the cause of a refusal.
+// The broker's words for that vary, and do not name the order.
+func (t *tick) findOrderInTheWay(ctx context.Context, stock int) {
+	if _, looked := t.inTheWay[stock]; looked {
+		return
+	}
+	t.inTheWay[stock] = ""
+	if orders := t.othersOrders(ctx, broker.OrderQuery{Symbols: []string{t.symbol(stock)}, Open: true}); len(orders) > 0 {
+		t.inTheWay[stock] = "the broker refused the bot's order, and an open order that the bot did not send"
+	}
 }
 
 // waiting reports whether news is likely soon.
 func (t *tick) waiting() bool {
-	return t.lagging() || slices.ContainsFunc(t.touched, func(o *journal.Order) bool { return !o.Final })
+	for stock, state := range t.State.Stocks {
+		recent := t.filled[stock] || t.now().Sub(state.Unconfirmed) < decide.SettleTime
+		if recent && !decide.Agrees(state, t.position(stock)) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(t.touched, func(o *journal.Order) bool { return !o.Final })
 }
 
 // stillFresh asks the broker's clock again, because the market may have closed or the machine
@@ -75,8 +136,29 @@ func (t *tick) stillFresh(ctx context.Context) (open bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if age := clock.Now.Sub(t.clock.Now); age > settleTime {
+	longest := decide.SettleTime
+	if t.byHand { // flatten has no next tick, and many stocks take it a while
+		longest = 5 * time.Minute
+	}
+	if age := clock.Now.Sub(t.clock.Now).Abs(); age > longest {
 		return false, fmt.Errorf("this tick began %v ago, so the machine must have slept: its work is left to the next", age.Round(time.Second))
 	}
 	return clock.Open, nil
+}
+
+// rehearse lists every planned order, including those that a tick would send only after a fill.
+func (t *tick) rehearse(ctx context.Context) error {
+	if !t.mayTrade() {
+		return nil
+	}
+	plan, err := t.plan(ctx)
+	t.touched, t.notes = nil, plan.Limits
+	for _, trade := range plan.Trades {
+		if o := decide.OpenOrder(t.Orders, trade.Stock); o != nil {
+			t.notes[trade.Stock].Text = fmt.Sprintf("%s waits for order %s", t.symbol(trade.Stock), o.ClientID)
+		} else {
+			t.touch(&journal.Order{Stock: trade.Stock, Qty: trade.Qty, Status: "would be sent"})
+		}
+	}
+	return err
 }

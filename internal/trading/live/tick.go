@@ -3,15 +3,15 @@ package live
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/input/schedule"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
-const tickDeadline = 50 * time.Second
+const tickDeadline = 55 * time.Second
 
 // tick is one pass: the journal and the broker as last read, and what has been done so far.
 type tick struct {
@@ -24,22 +24,27 @@ type tick struct {
 	began     time.Time    // the same moment by the Timer
 	sessions  []broker.Session
 	account   broker.Account
-	assets    [2]*broker.Asset
-	positions *[2]broker.Position
+	positions map[string]broker.Position // nil until they are read
+	assets    map[int]broker.Asset       // by stock
+	inTheWay  map[int]string             // someone else's open order, by stock
 
 	staged   bool
-	touched  []*journal.Order        // sent or changed in this tick
-	sends    map[*journal.Order]int  // how often each was sent in this tick
-	absent   map[*journal.Order]bool // the broker has just said that it has no such order
+	alerts   []string
+	notices  []string
+	touched  []*journal.Order          // sent or changed in this tick
+	attempts map[string]decide.Attempt // by client id
 	canceled map[*journal.Order]bool
 	sendErr  error // the latest failure that left an order's fate unknown
-	notes    [2]note
-	wanting  *[2]bool // whether each stock still needs a trade; nil until that was planned
-	filled   [2]bool
+	notes    []decide.Note
+	wanting  map[int]bool // the stocks that still need a trade; nil until that was planned
+	filled   map[int]bool
 }
 
 func (b *Bot) newTick() *tick {
-	return &tick{Bot: b, sends: map[*journal.Order]int{}, absent: map[*journal.Order]bool{}, canceled: map[*journal.Order]bool{}}
+	return &tick{
+		Bot: b, assets: map[int]broker.Asset{}, inTheWay: map[int]string{},
+		attempts: map[string]decide.Attempt{}, canceled: map[*journal.Order]bool{}, filled: map[int]bool{},
+	}
 }
 
 // Tick takes a stage if one is due, and trades toward the targets for a bounded time. Whatever it
@@ -61,78 +66,118 @@ func (b *Bot) Tick(ctx context.Context) (Outcome, error) {
 	return t.outcome(), err
 }
 
+// run observes, decides and acts. A failure that touches only some stocks does not end it.
 func (t *tick) run(ctx context.Context) error {
 	if err := t.begin(ctx); err != nil {
 		return err
 	}
 	var calendarErr error
-	t.sessions, calendarErr = t.sessionsAround(ctx, t.clock.Now)
+	t.sessions, calendarErr = t.sessionsAround(ctx, t.clock)
 	if !t.started {
 		if err := t.admit(ctx); err != nil {
 			return err
 		}
 	}
 	trackErr := t.track(ctx)
-	if t.account.Blocked != "" && t.Halt == nil {
-		return t.halt(haltBlocked, t.account.Blocked+". Positions were left as they are. Lift the block on Alpaca's dashboard, then run `bot resume`")
-	}
 	if !t.clock.Open {
 		return errors.Join(calendarErr, trackErr)
 	}
-	if err := t.readPositions(ctx, trackErr == nil); err != nil {
+
+	reading, err := t.observe(ctx)
+	if err != nil {
 		return err
 	}
-	if t.Halt == nil {
-		if calendarErr != nil {
-			return calendarErr
-		}
-		if err := t.takeStage(ctx); err != nil {
-			return err
-		}
+	if err := t.decide(reading); err != nil {
+		return err
 	}
-	if trackErr != nil {
-		return trackErr
+	if calendarErr != nil && !t.closing() { // a stage may be due, which would replace the targets
+		return calendarErr
 	}
-	if t.dryRun && t.mayTrade() {
-		return t.rehearse(ctx)
+	if t.dryRun {
+		err = t.rehearse(ctx)
+	} else {
+		err = t.reconcile(ctx)
 	}
-	return t.reconcile(ctx)
+	if err == nil {
+		err = errors.Join(trackErr, t.missedStage(reading))
+	}
+	return err
 }
 
 // begin reads the journal, the broker's clock, and the account if it will be needed.
-func (t *tick) begin(ctx context.Context) (err error) {
-	if t.journal != nil {
-		if t.Snapshot, err = t.journal.Snapshot(); err != nil {
-			return err
-		}
+func (t *tick) begin(ctx context.Context) error {
+	if err := t.readJournalAndClock(ctx); err != nil {
+		return err
 	}
-	if t.clock, err = t.Broker.Clock(ctx); err != nil {
-		return t.refuseBadKeys(err)
-	}
-	t.began = t.Timer.Now()
 	if t.started && !t.clock.Open {
 		return nil
 	}
-	if t.account, err = t.Broker.Account(ctx); err != nil {
-		return t.refuseBadKeys(err)
+	return t.readAccount(ctx)
+}
+
+// decide weighs a reading, and stores what follows from it in one transaction.
+func (t *tick) decide(reading decide.Reading) error {
+	runner, err := t.takeRunner(t.Last)
+	if err != nil {
+		return err
 	}
-	if t.journal != nil {
-		if err := t.journal.CheckAccount(t.account.ID); err != nil {
-			return refusal{err}
+	d, err := decide.Tick(decide.Rules{Config: t.Config, ListBreaches: t.OnBreach != nil}, t.Snapshot, reading, runner)
+	if err != nil {
+		return err
+	}
+	change := journal.Change{State: &d.State, Stage: d.Stage, Halt: d.Halt, DoubtsEnded: d.Ended, At: reading.Now}
+	if d.Lift {
+		change.Resume = &journal.Resumption{Halt: t.Halt.ID, Time: reading.Now}
+	}
+	if err := t.commit(change); err != nil {
+		return err
+	}
+	t.keepRunner(runner, t.StageNumber())
+	t.alerts, t.notices = append(t.alerts, d.Alerts...), append(t.notices, d.Notices...)
+	for _, breach := range d.Breaches {
+		t.OnBreach(breach)
+	}
+	return t.endOrders(d)
+}
+
+// missedStage returns why a stage that was due could not be taken for want of prices, or nil.
+func (t *tick) missedStage(reading decide.Reading) error {
+	if t.staged || t.Halt != nil {
+		return nil
+	}
+	for _, stock := range reading.Stocks {
+		if stock.Failure != nil {
+			return stock.Failure
+		}
+	}
+	if t.Last != nil && t.Last.Slot.Equal(reading.Slot) { // other pairs have taken it
+		return nil
+	}
+	for _, d := range decide.Standing(t.State) {
+		if d.Kind == decide.Silent || d.Kind == decide.Delisted && t.stageDue() {
+			return errors.New("no stage: " + d.Text)
 		}
 	}
 	return nil
 }
 
-func (t *tick) flat() bool { return t.State.Held[0].IsZero() && t.State.Held[1].IsZero() }
-
 // now is the broker's time.
 func (t *tick) now() time.Time { return t.clock.Now.Add(t.Timer.Now().Sub(t.began)) }
 
+func (t *tick) symbol(stock int) string { return t.symbols()[stock] }
+
+// symbols returns the stocks' present tickers.
+func (t *tick) symbols() []string {
+	if t.State.Stocks == nil { // the journal has not been read, or does not exist yet
+		return t.Config.Stocks
+	}
+	return t.State.Symbols()
+}
+
 // commit stores a change, and only then lets the tick see it.
 func (t *tick) commit(change journal.Change) error {
-	if change.Stage != nil || change.Halt != nil && !t.byHand {
-		change.UnderHalt = new(t.haltID())
+	if change.Stage != nil || (change.Halt != nil || change.Resume != nil) && !t.byHand {
+		change.UnderHalt = new(decide.HaltID(t.Snapshot))
 	}
 	if !t.dryRun {
 		if err := t.journal.Commit(change); err != nil {
@@ -145,41 +190,33 @@ func (t *tick) commit(change journal.Change) error {
 	if change.Stage != nil {
 		t.Last, t.staged = change.Stage, true
 	}
+	if change.Resume != nil {
+		t.Halt = nil
+	}
 	if change.Halt != nil {
 		t.Halt = change.Halt
 	}
 	return nil
 }
 
-// asset looks a stock up once in a tick: whether it can be borrowed changes from day to day.
-func (t *tick) asset(ctx context.Context, stock int) (broker.Asset, error) {
-	if t.assets[stock] == nil {
-		asset, err := t.Broker.Asset(ctx, t.Config.Symbols[stock])
-		if errors.Is(err, broker.ErrNotFound) {
-			err = fmt.Errorf("Alpaca knows no stock %s, so check `symbols` in the config: %w", t.Config.Symbols[stock], err)
-		}
-		if err != nil {
-			return asset, err
-		}
-		asset.Borrowable = asset.Borrowable && t.account.CanShort
-		asset.Fractional = asset.Fractional && t.account.Fractional
-		t.assets[stock] = &asset
+// slot returns the schedule's latest slot, or zero. The first prices need not wait for one.
+func (t *tick) slot() time.Time {
+	slot, found := t.Config.Schedule.Latest(t.clock.Now, t.sessions)
+	if !found && t.Last == nil && t.sessions != nil {
+		return t.clock.Now.Truncate(time.Minute)
 	}
-	return *t.assets[stock], nil
+	return slot
 }
 
-// dueSlot returns the latest slot, if it has no stage yet. The first prices need not wait for one.
-func (t *tick) dueSlot() (time.Time, bool) {
-	slot, ok := t.Config.Schedule.Latest(t.clock.Now, t.sessions)
-	if !ok && t.Last == nil {
-		return t.clock.Now.Truncate(time.Minute), t.sessions != nil
-	}
-	return slot, ok && (t.Last == nil || slot.After(t.Last.Slot))
+// stageDue reports whether no pair has taken the latest slot yet.
+func (t *tick) stageDue() bool {
+	slot := t.slot()
+	return !slot.IsZero() && (t.Last == nil || slot.After(t.Last.Slot))
 }
 
 // nextStage returns since when a stage has been, or will be, due, and when it can be taken.
 func (t *tick) nextStage() (due, next time.Time) {
-	if _, waiting := t.dueSlot(); !waiting {
+	if !t.stageDue() {
 		next, _ = t.Config.Schedule.Next(t.clock.Now, t.sessions)
 		return next, next
 	}
