@@ -101,4 +101,4 @@ type Period struct {
 }
 
 // PositionDoubt is the Kind of a doubt in which the broker's position differs from StockState.Held.
-const PositionDoubt = "position"
+const PositionDoubt = "unexplained_position"
