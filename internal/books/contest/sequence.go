@@ -1,6 +1,10 @@
-package ledger
+package contest
 
-import "math"
+import (
+	"math"
+
+	"github.com/ccsls/ccsls/internal/output/report"
+)
 
 // errorRate is the chance that any interval on gain ever misses, however often it is read.
 const errorRate = 0.05
@@ -12,7 +16,8 @@ const errorRate = 0.05
 //
 //	P(|S| ≥ √((V+ρ)·ln((V+ρ)/(ρ·α²))) at some stage) ≤ α
 //
-// when each term is symmetric about 0 given the past, and nearly so for other light-tailed terms.
+// when each term is symmetric about 0 given the past. It holds nearly for other terms, unless their
+// mean rests on a rare large one that has not come yet.
 // The bound is tight where ρ is about V/10. V's size is not known in advance, so α is shared
 // between a fixed grid of ρ and the narrowest bound is taken.
 type sequence struct {
@@ -27,8 +32,7 @@ type tuning struct {
 	scales []float64
 	// warmUp is how many terms it takes for V to be a fair measure of their size.
 	warmUp int
-	// inflation multiplies V. For skewed terms, such as squared gains, the bound needs V plus its
-	// own conditional expectation (Delyon), which V stands in for.
+	// inflation multiplies V, to allow for some skew. Squares of real gains have more skew than that.
 	inflation float64
 }
 
@@ -55,4 +59,9 @@ func (s *sequence) radius(alpha float64, t tuning) float64 {
 		narrowest = min(narrowest, v*math.Log(v/(rho*share*share)))
 	}
 	return math.Sqrt(narrowest)
+}
+
+func (s *sequence) interval(alpha float64, t tuning) Interval {
+	radius := s.radius(alpha, t)
+	return Interval{report.Number(s.sum), report.Number(s.sum - radius), report.Number(s.sum + radius)}
 }

@@ -1,0 +1,163 @@
+// Package contest says whether one book gains more than another by more than chance explains, in a
+// way that stays valid however often it is asked.
+package contest
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// Interval is an estimate with the range that the evidence leaves open, at first unbounded.
+type Interval struct {
+	Estimate report.Number `json:"estimate"`
+	Low      report.Number `json:"low"`
+	High     report.Number `json:"high"`
+}
+
+// Difference is one book less another, on the same stages. Its figures are fractions of capital.
+type Difference struct {
+	Books [2]string `json:"books"`
+	Gain  Interval  `json:"gain"`
+	// Risks are each book's root mean square gain, scaled to a year, and Risk is their difference.
+	// Its range has no confidence level: on real returns it often misses.
+	Risks [2]report.Number `json:"risks"`
+	Risk  Interval         `json:"risk"`
+
+	First, Second int `json:"-"` // the books' places in the contest
+}
+
+// Verdict answers whether one book gains more than the others.
+type Verdict struct {
+	Winner *string `json:"winner"`
+	Text   string  `json:"text"`
+}
+
+// Contest sets each book against each other one. It is a value: With returns a new one.
+type Contest struct {
+	names   []string
+	duels   []duel
+	squares []float64 // of each book's gains
+	stages  int
+}
+
+type duel struct {
+	first, second int
+	gain, risk    sequence
+}
+
+// New returns the contest of some books before their first stage.
+func New(names []string) Contest {
+	c := Contest{names: names, squares: make([]float64, len(names))}
+	for first := range names {
+		for second := first + 1; second < len(names); second++ {
+			c.duels = append(c.duels, duel{first: first, second: second})
+		}
+	}
+	return c
+}
+
+// With returns the contest after one more stage, given each book's gain in it as a fraction of its capital.
+func (c Contest) With(gains []float64) Contest {
+	c.duels, c.squares = slices.Clone(c.duels), slices.Clone(c.squares)
+	c.stages++
+	for i, gain := range gains {
+		c.squares[i] += gain * gain
+	}
+	for i := range c.duels {
+		d := &c.duels[i]
+		a, b := gains[d.first], gains[d.second]
+		// Equal designs on different capitals differ by rounding alone, which is no evidence.
+		const roundingError = 1e-13
+		if math.Abs(a-b) > roundingError {
+			d.gain.add(a - b)
+			d.risk.add(a*a - b*b)
+		}
+	}
+	return c
+}
+
+// alpha is each duel's share of the error rate.
+func (c Contest) alpha() float64 { return errorRate / float64(len(c.duels)) }
+
+func (c Contest) gain(d duel) Interval { return d.gain.interval(c.alpha(), gainTuning) }
+
+// Lead returns the first book's gain less the second's, if there are two.
+func (c Contest) Lead() (Interval, bool) {
+	if len(c.duels) == 0 {
+		return Interval{}, false
+	}
+	return c.gain(c.duels[0]), true
+}
+
+// Differences returns each book less each later one.
+func (c Contest) Differences(stagesPerYear float64) []Difference {
+	toYear := math.Sqrt(stagesPerYear / float64(max(c.stages, 1)))
+	var differences []Difference
+	for _, d := range c.duels {
+		a, b := math.Sqrt(c.squares[d.first]), math.Sqrt(c.squares[d.second])
+		risk := d.risk.interval(c.alpha(), riskTuning)
+		if a+b > 0 { // the sequence is of squares, and a − b = (a² − b²)/(a + b)
+			scale := report.Number(toYear / (a + b))
+			risk = Interval{risk.Estimate * scale, risk.Low * scale, risk.High * scale}
+		}
+		differences = append(differences, Difference{
+			Books: [2]string{c.names[d.first], c.names[d.second]}, First: d.first, Second: d.second,
+			Gain: c.gain(d), Risk: risk, Risks: [2]report.Number{report.Number(a * toYear), report.Number(b * toYear)},
+		})
+	}
+	return differences
+}
+
+// winner returns the book that has beaten each of the others, or -1.
+func (c Contest) winner() int {
+	wins := make([]int, len(c.names))
+	for _, d := range c.duels {
+		if gain := c.gain(d); gain.Low > 0 {
+			wins[d.first]++
+		} else if gain.High < 0 {
+			wins[d.second]++
+		}
+	}
+	return slices.Index(wins, len(c.names)-1)
+}
+
+// Verdict names a winner only if its interval against every other book lies above zero.
+func (c Contest) Verdict() Verdict {
+	if len(c.duels) == 0 {
+		return Verdict{Text: "There is only one book, so there is nothing to compare it with."}
+	}
+	stages := report.Plural(c.stages, "stage")
+	if winner := c.winner(); winner >= 0 {
+		name, others := c.names[winner], "every other book"
+		if len(c.names) == 2 {
+			others = c.names[1-winner]
+		}
+		return Verdict{&name, fmt.Sprintf("Over these %s, %s has gained more than %s, by more than chance explains.", stages, name, others)}
+	}
+	if !slices.ContainsFunc(c.duels, func(d duel) bool { return d.gain.terms > 0 }) {
+		return Verdict{Text: fmt.Sprintf("It is too early to tell: after %s the books have not differed.", stages)}
+	}
+	if len(c.names) > 2 {
+		return Verdict{Text: fmt.Sprintf("It is too early to tell: after %s, no book has beaten all the others by more than chance explains.", stages)}
+	}
+	leader, lead := c.names[0], c.duels[0].gain.sum
+	if lead < 0 {
+		leader, lead = c.names[1], -lead
+	}
+	return Verdict{Text: fmt.Sprintf("It is too early to tell: after %s, %s leads by %s of capital, which chance alone could explain.", stages, leader, Share(lead))}
+}
+
+// Share formats a fraction of capital, which in the first weeks is very small.
+func Share[F ~float64](x F) string {
+	if math.IsInf(float64(x), 0) {
+		return "too early"
+	}
+	decimals := 2
+	for size := math.Abs(100 * float64(x)); size > 0 && size < 0.1 && decimals < 8; size *= 10 {
+		decimals++
+	}
+	return report.Fixed(100*x, decimals) + "%"
+}
