@@ -5,20 +5,20 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
 func (a *app) auditCommand() *cobra.Command {
-	return &cobra.Command{
+	var state string
+	cmd := &cobra.Command{
 		Use:   "audit",
 		Short: "Recompute the journal, and explain the account's gap to the books",
 		Long: `Recompute every stage from the journal's returns and check it against what was stored. Then
 itemise why the account's gain differs from the books'. It needs no keys.`,
-		Example: "  bot audit",
+		Example: "  bot audit\n  bot audit --state backup.db",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := config.LoadOrExample(a.configPath)
+			cfg, err := a.journalConfig(state)
 			if err != nil {
 				return err
 			}
@@ -29,4 +29,6 @@ itemise why the account's gain differs from the books'. It needs no keys.`,
 			return cmp.Or(a.show(result), result.Err())
 		},
 	}
+	readStateFlag(cmd, &state)
+	return cmd
 }

@@ -5,8 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccsls/ccsls/internal/input/config"
-	"github.com/ccsls/ccsls/internal/output/page"
 	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
@@ -25,31 +23,29 @@ however often you ask. It reads only the journal, so it needs no keys and change
   bot compare --config other.yaml --replay`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := config.LoadOrExample(a.configPath)
+			cfg, err := a.journalConfig(state)
 			if err != nil {
 				return err
-			}
-			if state != "" {
-				cfg.State = state
 			}
 			if err := checkOutputs(cfg, nil, out, html); err != nil {
 				return err
 			}
-			var read *ledger.Ledger
+			var result ledger.Comparison
 			if err := withFile(out, func(csv io.Writer) (err error) {
-				read, err = ledger.Read(cmd.Context(), cfg, replay, csv)
+				result, err = ledger.Compare(cmd.Context(), cfg, replay, csv)
 				return err
 			}); err != nil {
 				return err
 			}
-			result := read.Result()
-			a.warn(result.Warnings...)
-			return a.showAndReport(result, html, func() (page.Page, error) { return ledger.Comparison(read, result), nil })
+			if a.json { // the text holds them itself
+				a.warn(result.Warnings...)
+			}
+			return a.present(cmd.Context(), result, html)
 		},
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&replay, "replay", false, "run the config's books, cap and costs over the returns that the live bot recorded")
-	flags.StringVar(&state, "state", "", "read this journal `FILE` in place of the config's")
+	readStateFlag(cmd, &state)
 	flags.StringVar(&out, "out", "", "write every stage to a CSV `FILE`")
 	reportFlag(cmd, &html)
 	return cmd

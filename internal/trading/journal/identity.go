@@ -3,7 +3,6 @@ package journal
 import (
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,18 +63,25 @@ func (j *Journal) CheckConfig(c *config.Config) error {
 	if err != nil {
 		return err
 	}
-	was, now := j.Identity, NewIdentity(c, "", "")
-	for i, symbol := range snapshot.State.Symbols() {
-		if i < len(now.Stocks) && now.Stocks[i] == symbol {
-			now.Stocks[i] = was.Stocks[i]
-		}
-	}
-	differences := was.differences(now)
+	now := NewIdentity(c, "", "")
+	now.Stocks = j.Identity.FirstTickers(c.Stocks, snapshot.State)
+	differences := j.Identity.differences(now)
 	if len(differences) == 0 {
 		return nil
 	}
 	return input.Bad(fmt.Errorf("the journal %s was started with another config: %s. Change the config back to carry on. %s. `bot flatten` before that closes its positions",
 		j.path, strings.Join(differences, "; "), startAfresh))
+}
+
+// FirstTickers returns a config's stocks with each rename that the state knows of undone.
+func (id Identity) FirstTickers(stocks []string, state State) []string {
+	stocks = slices.Clone(stocks)
+	for i, present := range state.Symbols() {
+		if i < len(stocks) && stocks[i] == present {
+			stocks[i] = id.Stocks[i]
+		}
+	}
+	return stocks
 }
 
 // CheckAccount refuses an account that is not the journal's.
@@ -89,11 +95,11 @@ func (j *Journal) CheckAccount(account string) error {
 
 func (id Identity) differences(now Identity) (found []string) {
 	differs := func(key string, was, now any) bool {
-		if reflect.DeepEqual(was, now) {
-			return false
+		before, after := fmt.Sprint(was), fmt.Sprint(now)
+		if before != after {
+			found = append(found, fmt.Sprintf("%s was %s and is now %s", key, before, after))
 		}
-		found = append(found, fmt.Sprintf("%s was %v and is now %v", key, was, now))
-		return true
+		return before != after
 	}
 	if !differs("symbols", id.Stocks, now.Stocks) {
 		differs("pairs", id.pairNames(), now.pairNames())
@@ -105,13 +111,8 @@ func (id Identity) differences(now Identity) (found []string) {
 	if differs("books", id.bookNames(), now.bookNames()) {
 		return found
 	}
-	// Going through the fields means that a new parameter of a book cannot be forgotten here.
-	for i, book := range id.Books {
-		for field, was := range reflect.ValueOf(book).Fields() {
-			key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-			is := reflect.ValueOf(now.Books[i]).FieldByIndex(field.Index)
-			differs(fmt.Sprintf("%s of book %q", key, book.Name), was.Interface(), is.Interface())
-		}
+	for i, book := range now.Books {
+		found = append(found, book.Changes(id.Books[i])...)
 	}
 	return found
 }

@@ -1,15 +1,13 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/trading/journal"
-	"github.com/ccsls/ccsls/internal/trading/live"
-	"github.com/ccsls/ccsls/risk"
 )
 
 // Audit is what `bot audit` prints.
@@ -25,56 +23,63 @@ const mismatchesListed = 10
 
 // RunAudit checks the whole file, and recomputes every stage from the first.
 func RunAudit(ctx context.Context, c *config.Config) (Audit, error) {
-	j, err := journal.Open(c.State, journal.Options{ReadOnly: true})
-	if err != nil {
-		return Audit{}, err
-	}
-	defer j.Close()
-	if err := j.Scan(); err != nil {
-		return Audit{}, err
-	}
-	snapshot, err := j.Snapshot()
-	if err != nil {
-		return Audit{}, err
-	}
-	c = j.Identity.Config(*c)
-	r, meter := Audit{Stages: snapshot.Stages(), Mismatches: []string{}}, NewMeter(c)
-	var replayed *journal.Stage
-	books := make([]risk.State, len(c.Books))
-	for entry, err := range j.Entries(0, snapshot.StageNumber(), true) {
-		if err := errors.Join(err, ctx.Err()); err != nil {
+	return withJournal(c, func(j *journal.Journal, snapshot journal.Snapshot) (Audit, error) {
+		if err := j.Scan(); err != nil {
 			return Audit{}, err
 		}
-		var difference string
-		if replayed, difference, err = live.Recompute(c, replayed, entry.Stage); err != nil {
+		history, err := j.History()
+		if err != nil {
+			return Audit{}, err
+		}
+		own := ownConfig(c, j, snapshot)
+		replay, err := newReplay(own)
+		if err != nil {
 			return Audit{}, j.Damaged(err)
 		}
-		if difference != "" {
-			if r.MismatchCount++; r.MismatchCount <= mismatchesListed {
-				r.Mismatches = append(r.Mismatches, difference)
+		audit, meter := Audit{Stages: snapshot.Stages(), Mismatches: []string{}}, meter{config: own, halts: history.Halts}
+		for entry, err := range j.Entries(0, snapshot.StageNumber(), true) {
+			if err := cmp.Or(err, ctx.Err()); err != nil {
+				return Audit{}, err
 			}
+			meter.add(entry, replay.books)
+			if err := replay.check(entry.Stage); err != nil {
+				return Audit{}, j.Damaged(err)
+			}
+			if entry.Number == snapshot.StageNumber() && replay.mismatch == "" {
+				if err := replay.checkRestart(j, entry.Stage); err != nil {
+					return Audit{}, err
+				}
+			}
+			audit.note(replay.mismatch)
 		}
-		meter.Add(entry)
-		for i, book := range replayed.Books {
-			books[i] = book.State
-		}
+		audit.OK, audit.Gap = audit.MismatchCount == 0, meter.gap(replay.books)
+		return audit, nil
+	})
+}
+
+func (a *Audit) note(mismatch string) {
+	if mismatch == "" {
+		return
 	}
-	r.OK, r.Gap = r.MismatchCount == 0, meter.Gap(books)
-	return r, nil
+	a.MismatchCount++
+	if len(a.Mismatches) < mismatchesListed {
+		a.Mismatches = append(a.Mismatches, mismatch)
+	}
 }
 
 // Err returns nil if every stage matched.
-func (r Audit) Err() error {
-	if r.OK {
+func (a Audit) Err() error {
+	if a.OK {
 		return nil
 	}
-	return fmt.Errorf("the journal differs from a replay at %s: it was edited or damaged, so restore a backup", report.Plural(r.MismatchCount, "stage"))
+	return fmt.Errorf("the journal differs from a replay at %s: it was edited or damaged, so restore a backup", report.Plural(a.MismatchCount, "stage"))
 }
 
-func (r Audit) String() string {
-	check := report.Section{Title: "Recomputed " + report.Plural(r.Stages, "stage") + " from the journal's returns: every book and target matches."}
-	if !r.OK {
-		check = report.Section{Title: "Recomputed " + report.Plural(r.Stages, "stage") + " from the journal's returns, and found mismatches:", Prose: r.Mismatches}
+func (a Audit) String() string {
+	outcome := ": every book and target matches."
+	if !a.OK {
+		outcome = ", and found mismatches:"
 	}
-	return report.Text(check, r.Gap.Section())
+	title := "Recomputed " + report.Plural(a.Stages, "stage") + " from the journal's returns" + outcome
+	return report.Text(report.Section{Title: title, Prose: a.Mismatches}, a.Gap.section())
 }

@@ -7,58 +7,65 @@ import (
 	"time"
 
 	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/books/contest"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/report"
-	"github.com/ccsls/ccsls/risk"
 )
 
-// Result is what `bot compare` prints.
-type Result struct {
+// Comparison is what `bot compare` prints.
+type Comparison struct {
 	books.Standings
-	Symbols     [2]string    `json:"symbols"`
-	From        *time.Time   `json:"from"`
-	To          *time.Time   `json:"to"`
-	Replay      bool         `json:"replay"`
-	Verdict     Verdict      `json:"verdict"`
-	Differences []Difference `json:"differences"`
-	Gap         *Gap         `json:"gap"` // nil for a replay, whose books no account traded
-	Warnings    []string     `json:"warnings"`
+	Symbols     []string        `json:"symbols"`
+	From        *time.Time      `json:"from"`
+	To          *time.Time      `json:"to"`
+	Replay      bool            `json:"replay"`
+	Verdict     contest.Verdict `json:"verdict"`
+	Differences []Difference    `json:"differences"`
+	Gap         *Gap            `json:"gap"` // nil for a replay, whose books no account traded
+	Warnings    []string        `json:"warnings"`
+
+	ledger *Ledger // for the charts
+}
+
+// Difference is one book less another, and whether comparing their risk is fair.
+type Difference struct {
+	contest.Difference
+	// ExpectedGain holds each book's exact mean under the model of ordinary stocks.
+	ExpectedGain [2]report.Number `json:"expected_gain"`
+	Matched      bool             `json:"matched"`
 }
 
 // matchTolerance is how far apart two expected gains may be and still count as equal.
 const matchTolerance = 0.05
 
-// Result compares the books over the stages read so far.
-func (l *Ledger) Result() Result {
-	r := Result{Standings: l.Standings(), Symbols: l.Config.Symbols, Replay: l.whatIf, Verdict: l.contest.verdict(), Differences: []Difference{}, Warnings: []string{}}
+// comparison compares the books over the stages read so far.
+func (l *Ledger) comparison() Comparison {
+	c := Comparison{
+		Standings: l.standings(), Symbols: l.state.Symbols(), Replay: l.whatIf, Verdict: l.contest.Verdict(),
+		Differences: []Difference{}, Warnings: []string{}, ledger: l,
+	}
 	if l.last != nil {
-		r.From, r.To = &l.first.Time, &l.last.Time
+		c.From, c.To = &l.first.Time, &l.last.Time
 	}
 	if !l.whatIf {
-		states := make([]risk.State, len(l.Config.Books))
-		for i := range states {
-			states[i] = l.books[i].State()
-		}
-		r.Gap = new(l.gap.Gap(states))
+		c.Gap = new(l.meter.gap(l.board.Runner()))
 	}
-	for i := range l.contest.pairs {
-		p := &l.contest.pairs[i]
-		a, b := expectedGain(l.Config.Books[p.first]), expectedGain(l.Config.Books[p.second])
-		d := Difference{
-			Books: [2]string{l.names[p.first], l.names[p.second]}, Gain: l.contest.gain(p), Risk: l.contest.risk(p, float64(r.StagesPerYear)),
-			ExpectedGain: [2]report.Number{report.Number(a), report.Number(b)}, Matched: math.Abs(a-b) <= matchTolerance*max(math.Abs(a), math.Abs(b)),
-		}
-		r.Differences = append(r.Differences, d)
-		if !d.Matched && len(r.Warnings) == 0 {
-			r.Warnings = append(r.Warnings, fmt.Sprintf(
-				"%s and %s are not matched in expected gain: for ordinary stocks they expect %s and %s a year. The paper claims less risk at equal expected gain, so their risks do not test it. `bot design` finds matched books.",
-				d.Books[0], d.Books[1], share(a), share(b)))
+	for _, d := range l.contest.Differences(float64(c.StagesPerYear)) {
+		a, b := l.expectedGains[d.First], l.expectedGains[d.Second]
+		matched := math.Abs(a-b) <= matchTolerance*max(math.Abs(a), math.Abs(b))
+		c.Differences = append(c.Differences, Difference{d, [2]report.Number{report.Number(a), report.Number(b)}, matched})
+		if !matched && len(c.Warnings) == 0 {
+			c.Warnings = append(c.Warnings, fmt.Sprintf(
+				"%s and %s are not matched in expected gain: for ordinary stocks they expect %s and %s a year. "+
+					"The paper claims less risk at equal expected gain, so their risks do not test it. `bot design` finds matched books.",
+				d.Books[0], d.Books[1], contest.Share(a), contest.Share(b)))
 		}
 	}
 	if l.otherConfig {
-		r.Warnings = append(r.Warnings, "These are the journal's own books, which differ from those of "+l.Config.Origin()+". Add --replay to run that config's books over the same returns.")
+		c.Warnings = append(c.Warnings, "These are the journal's own books, which differ from those of "+l.config.Origin()+
+			". Add --replay to run that config's books over the same returns.")
 	}
-	return r
+	return c
 }
 
 // expectedGain is a book's exact mean over a year of ordinary daily returns, restarts included, or
@@ -83,51 +90,66 @@ func expectedGain(book config.Book) float64 {
 	return growth - 1
 }
 
-// Span says which stages the result covers.
-func (r Result) Span() string {
-	span := report.Plural(r.Stages, "stage")
-	if r.From != nil {
-		span += fmt.Sprintf(" from %s to %s", r.From.Format(time.DateOnly), r.To.Format(time.DateOnly))
+// span says which stages the comparison covers.
+func (c Comparison) span() string {
+	span := report.Plural(c.Stages, "stage")
+	if c.From != nil {
+		span += fmt.Sprintf(" from %s to %s", c.From.Format(time.DateOnly), c.To.Format(time.DateOnly))
 	}
 	return span
 }
 
-// BooksSection returns the books beside buy-and-hold.
-func (r Result) BooksSection() report.Section {
-	s := report.Section{Title: "The books, on the same stages", Table: r.Table()}
-	if r.Replay {
+// answer is the verdict and, while there is no winner, where to get one sooner.
+func (c Comparison) answer() string {
+	if c.Verdict.Winner != nil || len(c.Differences) == 0 {
+		return c.Verdict.Text
+	}
+	return c.Verdict.Text + " One account may need years to tell; `bot study` asks the history of many pairs today."
+}
+
+func (c Comparison) sections() []report.Section {
+	sections := []report.Section{c.booksSection(), c.PairsSection(), c.WhySection(), c.differencesSection()}
+	if c.Gap != nil {
+		sections = append(sections, c.Gap.section())
+	}
+	return sections
+}
+
+func (c Comparison) booksSection() report.Section {
+	s := report.Section{Title: "The books, on the same stages", Table: c.Table()}
+	if c.Replay {
 		s.Title = "What if: other books, replayed over the recorded returns"
 	}
-	if r.Stages > 0 && r.UnderHalfAYear() {
+	if c.Stages > 0 && c.UnderHalfAYear() {
 		s.Prose = []string{"With under half a year of stages, the annual figures say little."}
 	}
 	return s
 }
 
-// DifferencesSection returns each pair's differences and what they mean.
-func (r Result) DifferencesSection() report.Section {
-	if len(r.Differences) == 0 {
-		return report.Section{Prose: r.Warnings}
+func (c Comparison) differencesSection() report.Section {
+	if len(c.Differences) == 0 {
+		return report.Section{Prose: c.Warnings}
 	}
 	s := report.Section{Title: "Paired differences, as a share of capital", Table: report.Table{Header: []string{"", "So far", "95% from", "to"}}}
-	for _, d := range r.Differences {
-		for i, interval := range []Interval{d.Gain, d.Risk} {
-			label := fmt.Sprintf("%s, %s less %s", []string{"Gain", "Yearly risk"}[i], d.Books[0], d.Books[1])
-			s.Table.Rows = append(s.Table.Rows, []string{label, share(interval.Estimate), share(interval.Low), share(interval.High)})
-		}
+	for _, d := range c.Differences {
+		books := d.Books[0] + " less " + d.Books[1]
+		s.Table.Rows = append(s.Table.Rows,
+			[]string{"Gain, " + books, contest.Share(d.Gain.Estimate), contest.Share(d.Gain.Low), contest.Share(d.Gain.High)},
+			[]string{"Yearly risk, " + books, contest.Share(d.Risk.Estimate), "", ""})
 	}
-	s.Prose = []string{"These intervals stay valid however often you look. One that spans zero means that the difference may be chance."}
-	if !slices.ContainsFunc(r.Differences, func(d Difference) bool { return !d.Matched }) {
-		s.Prose = append(s.Prose, "For ordinary stocks the books are matched in expected gain, so comparing their risk is fair.")
+	s.Prose = []string{
+		"The interval on gain stays valid however often you look. While it spans zero, the difference may be chance. " +
+			"It cannot allow for a rare large loss that has not come yet, so doubt a winner on prices that creep up and then crash.",
+		"Risk is what these stages showed. It has no interval, because a few wild stages decide it.",
 	}
-	s.Prose = append(s.Prose, r.Warnings...)
+	if !slices.ContainsFunc(c.Differences, func(d Difference) bool { return !d.Matched }) {
+		s.Prose[1] += " For ordinary stocks the books are matched in expected gain, so comparing their risk is fair."
+	}
+	s.Prose = append(s.Prose, c.Warnings...)
 	return s
 }
 
-func (r Result) String() string {
-	sections := []report.Section{{Title: fmt.Sprintf("%s and %s, %s", r.Symbols[0], r.Symbols[1], r.Span()), Prose: []string{r.Verdict.Text}}, r.BooksSection(), r.DifferencesSection()}
-	if r.Gap != nil {
-		sections = append(sections, r.Gap.Section())
-	}
-	return report.Text(sections...)
+func (c Comparison) String() string {
+	head := report.Section{Title: c.Subject() + ", " + c.span(), Prose: []string{c.answer()}}
+	return report.Text(append([]report.Section{head}, c.sections()...)...)
 }

@@ -2,11 +2,12 @@ package ledger
 
 import (
 	"math"
+	"sort"
 
+	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/trading/journal"
-	"github.com/ccsls/ccsls/risk"
 )
 
 // Gap explains why the account's gain is not the traded books', from the first stage to the last.
@@ -24,99 +25,177 @@ type Items struct {
 	Rounding      report.Number `json:"rounding"`
 	Slippage      report.Number `json:"slippage"`
 	Unfilled      report.Number `json:"unfilled"`
+	Halts         report.Number `json:"halts"`
+	Waiting       report.Number `json:"waiting"`
 	Guard         report.Number `json:"guard"`
 	ModelledCosts report.Number `json:"modelled_costs"`
 	Dividends     report.Number `json:"dividends"`
 	Splits        report.Number `json:"splits"`
+	Transfers     report.Number `json:"transfers"`
 	Valuation     report.Number `json:"valuation"`
 	Remainder     report.Number `json:"remainder"`
 }
 
-// Meter adds up the gap, stage by stage.
-type Meter struct {
+type item struct {
+	label   string
+	dollars report.Number
+}
+
+func (i Items) list() []item {
+	return []item{
+		{"rounding and the minimum order", i.Rounding},
+		{"slippage: fills against stage prices", i.Slippage},
+		{"orders unfilled or refused", i.Unfilled},
+		{"halts and flattening", i.Halts},
+		{"pairs that waited for a price", i.Waiting},
+		{"the guard scaling targets down", i.Guard},
+		{"modelled costs, not charged on paper", i.ModelledCosts},
+		{"dividends, not paid on paper", i.Dividends},
+		{"splits, not applied on paper", i.Splits},
+		{"cash moved in or out", i.Transfers},
+		{"the broker's prices against the bars", i.Valuation},
+		{"remainder", i.Remainder},
+	}
+}
+
+// meter adds up the gap, record by record.
+type meter struct {
 	config      *config.Config
+	halts       []journal.Period
 	first, last *journal.Stage
 	items       Items
 }
 
-// NewMeter returns a meter for a journal of the config.
-func NewMeter(c *config.Config) *Meter { return &Meter{config: c} }
-
-// Add takes the next stage. It walks from the books' target to the position that the account
-// really held, one cause at a time, and prices each step by the return that followed.
-func (m *Meter) Add(entry journal.Entry) {
-	before := m.last
-	if m.last = entry.Stage; before == nil {
-		m.first = entry.Stage
+// add takes the next record, with the books as they stood before it.
+func (m *meter) add(entry journal.Entry, run *books.Runner) {
+	if m.last == nil {
+		m.first, m.last = entry.Stage, entry.Stage
 		return
 	}
-	for stock, was := range before.Stocks {
-		now, shares := entry.Stocks[stock], was.Held
-		for _, fill := range entry.Fills {
-			if fill.Stock == stock {
-				shares = shares.Add(fill.Qty)
-				m.items.Slippage += report.Number(fill.Qty.InexactFloat64()*was.Price - fill.Cost.InexactFloat64())
-			}
-		}
-		guarded := was.Dollars * before.GuardScale
-		rounded, held := was.Shares.InexactFloat64()*was.Price, shares.InexactFloat64()*was.Price
-		sizing, filling := &m.items.Rounding, &m.items.Unfilled
-		if guarded < 0 && !was.Borrowable {
-			sizing = &m.items.Unfilled
-		}
-		if math.Abs(held-rounded) < m.config.Broker.MinOrderUSD {
-			filling = &m.items.Rounding
-		}
-		adjustment := &m.items.Dividends
-		if now.Split != 0 {
-			adjustment = &m.items.Splits
-		}
-		m.items.Guard += report.Number((guarded - was.Dollars) * now.Return)
-		*sizing += report.Number((rounded - guarded) * now.Return)
-		*filling += report.Number((held - rounded) * now.Return)
-		*adjustment += report.Number(held * (now.Price/was.Price - 1 - now.Return))
+	halt := m.haltBefore(entry)
+	for stock := range entry.Stocks {
+		m.addStock(stock, entry, halt)
 	}
+	// The account feels a stock's return at once, and a pair only when both of its prices have come.
+	for pair, stocks := range m.config.Pairs {
+		target := tradedTarget(m.config, run, pair)
+		for i, stock := range stocks {
+			m.items.Waiting += report.Number(target[i] * (entry.Stocks[stock].Return - entry.Pairs[pair].Returns[i]))
+		}
+	}
+	m.last = entry.Stage
 }
 
-// Gap returns the gap so far, given the state of each of the config's books.
-func (m *Meter) Gap(books []risk.State) Gap {
-	if m.last == nil {
-		return Gap{Equity: report.Number(math.NaN())}
-	}
-	g := Gap{Items: m.items, Equity: report.Number(m.last.Account.Equity), AccountGain: report.Number(m.last.Account.Equity - m.first.Account.Equity)}
-	for i, book := range m.config.Books {
+// tradedTarget returns the dollars that the traded books want in each stock of a pair.
+func tradedTarget(c *config.Config, run *books.Runner, pair int) (dollars [2]float64) {
+	for i, book := range c.Books {
 		if book.Trade {
-			g.BooksGain += report.Number(books[i].Value - book.Capital)
-			g.Items.ModelledCosts += report.Number(books[i].Costs.Total())
+			_, target := run.Part(pair, i)
+			net := target.Legs.Net()
+			dollars[0], dollars[1] = dollars[0]+net[0], dollars[1]+net[1]
 		}
 	}
+	return dollars
+}
+
+// haltBefore returns the first halt that was in force between the last record and entry, or nil.
+func (m *meter) haltBefore(entry journal.Entry) *journal.Period {
+	i := sort.Search(len(m.halts), func(i int) bool { return m.halts[i].To.IsZero() || m.halts[i].To.After(m.last.Time) })
+	if i < len(m.halts) && m.halts[i].From.Before(entry.Time) {
+		return &m.halts[i]
+	}
+	return nil
+}
+
+// addStock walks from the books' target to the position that the account really held, one cause at
+// a time, and prices each step by the return that followed.
+func (m *meter) addStock(stock int, entry journal.Entry, halt *journal.Period) {
+	was, now, items := m.last.Stocks[stock], entry.Stocks[stock], &m.items
+	shares, sharesAtEnd := was.Held, was.Held
+	for _, fill := range entry.Fills {
+		if fill.Stock != stock {
+			continue
+		}
+		sharesAtEnd = sharesAtEnd.Add(fill.Qty)
+		qty, cost := fill.Qty.InexactFloat64(), fill.Cost.InexactFloat64()
+		// A trade under or after a halt may come days after the stage's price, so all that it did is the halt's.
+		if fill.Closing || halt != nil && fill.Time.After(halt.From) {
+			items.Halts += report.Number(qty*now.Price - cost)
+			continue
+		}
+		shares = shares.Add(fill.Qty)
+		items.Slippage += report.Number(qty*was.Price - cost)
+	}
+	if was.Price == 0 { // until its first bar, the whole of an adopted position was in the stage's Mark
+		items.Valuation += report.Number(shares.InexactFloat64() * now.Price)
+		return
+	}
+
+	guarded := was.Dollars * m.last.GuardScale
+	rounded := was.Shares.InexactFloat64() * was.Price
+	held := shares.InexactFloat64() * was.Price
+	sizing, filling, adjustment := &items.Rounding, &items.Unfilled, &items.Dividends
+	if guarded < 0 && !was.Borrowable {
+		sizing = &items.Unfilled
+	}
+	switch {
+	case math.Abs(held-rounded) < m.config.Broker.MinOrderUSD:
+		filling = &items.Rounding
+	case halt != nil:
+		filling = &items.Halts
+	}
+	if now.Split != 0 {
+		adjustment = &items.Splits
+		items.Splits += report.Number(now.Held.Sub(sharesAtEnd).InexactFloat64() * now.Price) // the new shares, if the broker gave them
+	}
+	items.Guard += report.Number((guarded - was.Dollars) * now.Return)
+	*sizing += report.Number((rounded - guarded) * now.Return)
+	*filling += report.Number((held - rounded) * now.Return)
+	*adjustment += report.Number(held * (now.Price/was.Price - 1 - now.Return))
+}
+
+// gap returns the gap so far, given the books as they stand.
+func (m *meter) gap(run *books.Runner) Gap {
+	if m.last == nil {
+		return Gap{Equity: report.Optional(nil)}
+	}
+	g := Gap{Items: m.items, Equity: report.Number(m.last.Account.Equity)}
+	for i, book := range m.config.Books {
+		if !book.Trade {
+			continue
+		}
+		g.BooksGain += report.Number(run.Value(i) - book.Capital)
+		for pair := range m.config.Pairs {
+			state, _ := run.Part(pair, i)
+			g.Items.ModelledCosts += report.Number(state.Costs.Total())
+		}
+	}
+	g.Items.Transfers = report.Number(m.last.Transfers - m.first.Transfers)
+	g.Items.Valuation += report.Number(m.last.Mark - m.first.Mark)
+	g.AccountGain = report.Number(m.last.Account.Equity - m.first.Account.Equity)
 	g.Difference = g.AccountGain - g.BooksGain
-	i := &g.Items
-	i.Valuation = report.Number(m.last.Mark - m.first.Mark)
-	i.Remainder = g.Difference - (i.Rounding + i.Slippage + i.Unfilled + i.Guard + i.ModelledCosts + i.Dividends + i.Splits + i.Valuation)
+	var explained report.Number
+	for _, item := range g.Items.list() {
+		explained += item.dollars
+	}
+	g.Items.Remainder = g.Difference - explained
 	return g
 }
 
-// Section lays the gap out from the books' gain down to the account's.
-func (g Gap) Section() report.Section {
+// section lays the gap out from the books' gain down to the account's.
+func (g Gap) section() report.Section {
 	s := report.Section{Title: "From the books to the account", Table: report.Table{Header: []string{"", "Dollars"}}}
 	add := func(label string, dollars report.Number) {
 		s.Table.Rows = append(s.Table.Rows, []string{label, report.Dollars(dollars)})
 	}
 	add("Gain of the traded books", g.BooksGain)
-	add("  rounding and the minimum order", g.Items.Rounding)
-	add("  slippage: fills against stage prices", g.Items.Slippage)
-	add("  orders unfilled, refused or halted", g.Items.Unfilled)
-	add("  the guard scaling targets down", g.Items.Guard)
-	add("  modelled costs, not charged on paper", g.Items.ModelledCosts)
-	add("  dividends, not paid on paper", g.Items.Dividends)
-	add("  splits, not applied on paper", g.Items.Splits)
-	add("  the broker's prices against the bars", g.Items.Valuation)
-	add("  remainder", g.Items.Remainder)
+	for _, item := range g.Items.list() {
+		add("  "+item.label, item.dollars)
+	}
 	add("Gain of the account", g.AccountGain)
 	add("Equity at the last stage", g.Equity)
 	if math.Abs(float64(g.Items.Remainder)) >= 1 {
-		s.Prose = []string{"The remainder is what the bot's own records do not explain: other positions, trades by hand, deposits, or a fill not yet reported."}
+		s.Prose = []string{"The remainder is what the bot's own records do not explain: other positions, trades by hand, a transfer too small to notice, or a fill not yet reported."}
 	}
 	return s
 }

@@ -1,8 +1,9 @@
 package ledger
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,65 +12,59 @@ import (
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/trading/journal"
-	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 // Status is what `bot status` prints.
 type Status struct {
 	books.Standings
-	Symbols    [2]string     `json:"symbols"`
-	Halted     *string       `json:"halted"`
-	HaltKind   *string       `json:"halt_kind"`
-	Running    bool          `json:"running"`
-	Overdue    bool          `json:"overdue"`
-	Trouble    *string       `json:"trouble"`
-	LastTick   *time.Time    `json:"last_tick"`
-	LastStage  *time.Time    `json:"last_stage"`
-	NextStage  *time.Time    `json:"next_stage"`
-	Equity     report.Number `json:"equity"`
-	Positions  []Position    `json:"positions"`
-	OpenOrders []live.Order  `json:"open_orders"`
-	Warnings   []string      `json:"warnings"`
+	Symbols    []string             `json:"symbols"`
+	Halted     *string              `json:"halted"`
+	HaltKind   *string              `json:"halt_kind"`
+	Running    bool                 `json:"running"`
+	Overdue    bool                 `json:"overdue"`
+	Trouble    *string              `json:"trouble"`
+	Doubts     []Doubt              `json:"doubts"`
+	LastTick   *time.Time           `json:"last_tick"`
+	LastStage  *time.Time           `json:"last_stage"`
+	NextStage  *time.Time           `json:"next_stage"`
+	Equity     report.Number        `json:"equity"`
+	EquityTime *time.Time           `json:"equity_time"`
+	Positions  []Position           `json:"positions"`
+	OpenOrders []journal.ShownOrder `json:"open_orders"`
+	Warnings   []string             `json:"warnings"`
 
-	silence time.Duration // since the last tick
-	closing bool          // the halt is to close positions, and some are left
+	stalled bool // there has been no tick for too long
+	closing bool // the halt is to close positions, and some are left
+}
+
+// Doubt is a reading that the bot does not act on.
+type Doubt struct {
+	Symbol  *string   `json:"symbol"` // nil if it is about the whole account
+	Kind    string    `json:"kind"`
+	Since   time.Time `json:"since"`
+	Text    string    `json:"text"`
+	Stopped bool      `json:"stopped"`
 }
 
 // Position is one stock's shares against its target.
 type Position struct {
-	Symbol string          `json:"symbol"`
-	Held   decimal.Decimal `json:"held"`
-	Target decimal.Decimal `json:"target"`
-	Price  report.Number   `json:"price"`
+	Symbol      string          `json:"symbol"`
+	Held        decimal.Decimal `json:"held"`
+	Target      decimal.Decimal `json:"target"`
+	Price       report.Number   `json:"price"` // at the last stage
+	LatestPrice report.Number   `json:"latest_price"`
+	Retired     bool            `json:"retired"`
+
+	inDoubt bool
 }
 
-// overdueAfter allows a stage three ticks.
-const overdueAfter = 3 * time.Minute
-
-func overdue(pulse journal.Pulse, now time.Time) bool {
-	return !pulse.Due.IsZero() && now.Add(pulse.Skew).Sub(pulse.Due) > overdueAfter
-}
-
-// Health returns why a running bot needs attention, or nil. now is the machine's time.
-func Health(s journal.Snapshot, now time.Time) error {
-	switch pulse := s.Pulse; {
-	case s.Halt != nil:
-		return errors.New("halted: " + s.Halt.Reason)
-	case overdue(pulse, now):
-		return fmt.Errorf("the stage of %s is overdue. %s", report.Stamp(pulse.Due), report.Sentence(pulse.Trouble))
-	case !pulse.Tick.IsZero() && now.Sub(pulse.Tick).Abs() > overdueAfter:
-		return errors.New("there has been no tick since " + report.Stamp(pulse.Tick))
-	case pulse.Trouble != "" && now.Sub(pulse.TroubleSince) >= live.LastingTrouble:
-		return fmt.Errorf("failing since %s: %s", report.Stamp(pulse.TroubleSince), pulse.Trouble)
-	}
-	return nil
-}
-
-func describe(s journal.Snapshot, symbols [2]string, standings books.Standings, running bool, now time.Time) Status {
+func describe(s journal.Snapshot, standings books.Standings, running bool, now time.Time) Status {
+	symbols := s.State.Symbols()
 	status := Status{
-		Standings: standings, Symbols: symbols, Running: running, Equity: report.Optional(nil),
-		LastTick: optional(s.Pulse.Tick), OpenOrders: []live.Order{}, Warnings: append([]string{}, s.Pulse.Notes...),
-		silence: now.Sub(s.Pulse.Tick).Abs(),
+		Standings: standings, Symbols: symbols, Running: running,
+		LastTick: optional(s.Pulse.Tick), Equity: report.Optional(nil), EquityTime: optional(s.State.Valued),
+		Doubts: []Doubt{}, OpenOrders: []journal.ShownOrder{}, Warnings: append([]string{}, s.Pulse.Notes...),
+		stalled: !s.Pulse.Tick.IsZero() && now.Sub(s.Pulse.Tick).Abs() > overdueAfter,
 	}
 	if s.Halt != nil {
 		status.Halted, status.HaltKind = &s.Halt.Reason, &s.Halt.Kind
@@ -79,29 +74,61 @@ func describe(s journal.Snapshot, symbols [2]string, standings books.Standings, 
 	if s.Pulse.Trouble != "" {
 		status.Trouble = new(fmt.Sprintf("since %s: %s", report.Stamp(s.Pulse.TroubleSince), s.Pulse.Trouble))
 	}
-	for stock, symbol := range symbols {
-		position := Position{Symbol: symbol, Held: s.State.Held[stock], Price: report.Optional(nil)}
-		if !s.State.Unexplained.IsZero() {
-			position.Held = s.Pulse.Positions[stock]
-		}
-		if s.Last != nil {
-			position.Price = report.Number(s.Last.Stocks[stock].Price)
-			if s.Halt == nil || !s.Halt.Closes {
-				position.Target = s.Last.Stocks[stock].Shares
-			}
-		}
-		status.closing = status.closing || s.Halt != nil && s.Halt.Closes && !position.Held.IsZero()
-		status.Positions = append(status.Positions, position)
-	}
 	if s.Last != nil {
-		status.LastStage, status.Equity = &s.Last.Time, report.Number(s.Last.Account.Equity)
+		status.LastStage = &s.Last.Time
+	}
+	if status.EquityTime != nil {
+		status.Equity = report.Number(s.State.Equity)
+	}
+	for stock := range symbols {
+		status.Positions = append(status.Positions, position(s, stock))
+	}
+	holds := slices.ContainsFunc(status.Positions, func(p Position) bool { return !p.Held.IsZero() && !p.Retired })
+	status.closing = s.Halt != nil && s.Halt.Closes && holds
+	for _, d := range OpenDoubts(s.State) {
+		doubt := Doubt{Kind: d.Kind, Since: d.Since, Text: d.Text, Stopped: d.Stopped}
+		if d.Stock != journal.WholeAccount {
+			doubt.Symbol = &symbols[d.Stock]
+		}
+		status.Doubts = append(status.Doubts, doubt)
 	}
 	for _, order := range s.Orders {
 		if !order.Final {
-			status.OpenOrders = append(status.OpenOrders, live.ShowOrder(order, symbols))
+			status.OpenOrders = append(status.OpenOrders, journal.ShowOrder(order, symbols))
 		}
 	}
 	return status
+}
+
+func position(s journal.Snapshot, stock int) Position {
+	known := s.State.Stocks[stock]
+	p := Position{Symbol: known.Symbol, Held: known.Held, Retired: known.Retired}
+	for _, doubt := range OpenDoubts(s.State) {
+		if doubt.Stock != stock {
+			continue
+		}
+		p.inDoubt = true
+		if doubt.Kind == journal.PositionDoubt && stock < len(s.Pulse.Positions) {
+			p.Held = s.Pulse.Positions[stock] // the broker's count, which the doubt's text sets against the bot's
+		}
+	}
+	var last journal.Stock
+	if s.Last != nil {
+		last = s.Last.Stocks[stock]
+	}
+	if closing := s.Halt != nil && s.Halt.Closes; !closing && !known.Retired {
+		p.Target = last.Shares
+	}
+	p.Price, p.LatestPrice = price(last.Price), price(cmp.Or(known.Price, last.Price))
+	return p
+}
+
+// price shows the 0 of a stock that has had no price as missing.
+func price(dollars float64) report.Number {
+	if dollars == 0 {
+		return report.Optional(nil)
+	}
+	return report.Number(dollars)
 }
 
 func optional(t time.Time) *time.Time {
@@ -111,8 +138,8 @@ func optional(t time.Time) *time.Time {
 	return &t
 }
 
-// Headline returns the bot's state in a word or two, and a sentence on it.
-func (s Status) Headline() (state, detail string) {
+// headline returns the bot's state in a word or two, and a sentence on it.
+func (s Status) headline() (state, detail string) {
 	state, detail = "Running", "It has not ticked yet."
 	if s.LastTick != nil {
 		detail = "Its last tick was on " + report.Stamp(*s.LastTick) + "."
@@ -130,8 +157,10 @@ func (s Status) Headline() (state, detail string) {
 		state, detail = "Not running", detail+" Start it with `bot run`."
 	case s.Trouble != nil:
 		state = "Failing"
-	case s.LastTick != nil && s.silence > overdueAfter:
+	case s.stalled:
 		state = "Stalled"
+	case len(s.Doubts) > 0:
+		state, detail = "In doubt", detail+" No order rests on "+s.doubted()+" until that ends."
 	}
 	if s.Trouble != nil {
 		detail += " " + report.Sentence("it has been failing "+*s.Trouble)
@@ -139,8 +168,26 @@ func (s Status) Headline() (state, detail string) {
 	return state, detail
 }
 
-// Schedule says when the last stage was and when the next will be.
-func (s Status) Schedule() (last, next string) {
+// doubted names what is in doubt, in a few words.
+func (s Status) doubted() string {
+	var symbols []string
+	for _, p := range s.Positions {
+		if p.inDoubt {
+			symbols = append(symbols, p.Symbol)
+		}
+	}
+	const mostNamed = 5
+	switch {
+	case slices.ContainsFunc(s.Doubts, func(d Doubt) bool { return d.Symbol == nil }):
+		return "the readings of the account"
+	case len(symbols) > mostNamed:
+		return "the readings of " + report.Plural(len(symbols), "stock")
+	}
+	return "the readings of " + books.List(symbols)
+}
+
+// schedule says when the last stage was and when the next will be.
+func (s Status) schedule() (last, next string) {
 	last, next = "none yet", "not known yet"
 	if s.LastStage != nil {
 		last = report.Stamp(*s.LastStage)
@@ -156,11 +203,32 @@ func (s Status) Schedule() (last, next string) {
 	return last, next
 }
 
-// PositionsSection returns the positions against their targets, and why they differ.
-func (s Status) PositionsSection() report.Section {
-	section := report.Section{Title: "Positions against targets", Table: report.Table{Header: []string{"", "Shares held", "Target", "Worth"}}}
+func (s Status) doubtsSection() (section report.Section) {
+	for _, doubt := range s.Doubts {
+		section.Title = "In doubt"
+		section.Prose = append(section.Prose, report.Sentence("since "+report.Stamp(doubt.Since)+": "+doubt.Text))
+	}
+	return section
+}
+
+// positionsSection returns the positions against their targets, and why they differ.
+func (s Status) positionsSection() report.Section {
+	var marked, plain [][]string // those that need a look come first, since a page folds a long table
 	for _, p := range s.Positions {
-		section.Table.Rows = append(section.Table.Rows, []string{p.Symbol, p.Held.String(), p.Target.String(), report.Dollars(p.Held.InexactFloat64() * float64(p.Price))})
+		row := []string{p.Symbol, p.Held.String(), p.Target.String(), report.Dollars(p.Held.InexactFloat64() * float64(p.LatestPrice))}
+		switch {
+		case p.Retired:
+			row[0] += " (retired)"
+		case p.inDoubt:
+			row[0] += " (in doubt)"
+			marked = append(marked, row)
+			continue
+		}
+		plain = append(plain, row)
+	}
+	section := report.Section{
+		Title: "Positions against targets",
+		Table: report.Table{Header: []string{"", "Shares held", "Target", "Worth"}, Rows: slices.Concat(marked, plain)},
 	}
 	for _, order := range s.OpenOrders {
 		section.Prose = append(section.Prose, "Open order: "+order.String()+".")
@@ -173,12 +241,16 @@ func (s Status) PositionsSection() report.Section {
 
 // BooksSection returns the books' main figures beside buy-and-hold.
 func (s Status) BooksSection() report.Section {
-	return report.Section{Title: fmt.Sprintf("The books after %s; the account's equity is %s", report.Plural(s.Stages, "stage"), report.Dollars(s.Equity)), Table: s.BriefTable()}
+	title := "The books after " + report.Plural(s.Stages, "stage")
+	if s.EquityTime != nil {
+		title += "; the account's equity is " + report.Dollars(s.Equity)
+	}
+	return report.Section{Title: title, Table: s.BriefTable()}
 }
 
 func (s Status) String() string {
-	state, detail := s.Headline()
-	last, next := s.Schedule()
-	head := fmt.Sprintf("%s\nLast stage: %s\nNext stage: %s", strings.ToUpper(state)+". "+detail, last, next)
-	return report.Text(report.Section{Title: head}, s.PositionsSection(), s.BooksSection())
+	state, detail := s.headline()
+	last, next := s.schedule()
+	head := fmt.Sprintf("%s. %s\nLast stage: %s\nNext stage: %s", strings.ToUpper(state), detail, last, next)
+	return report.Text(report.Section{Title: head}, s.doubtsSection(), s.positionsSection(), s.BooksSection(), s.PairsSection())
 }

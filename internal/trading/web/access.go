@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/input/loopback"
 )
 
 // access decides who may read.
@@ -33,16 +34,11 @@ func newAccess(address, password string) (a access, hostPort string, err error) 
 	if host == "" {
 		host = "127.0.0.1"
 	}
-	a = access{strings.ToLower(host), isLoopback(host), password}
+	a = access{strings.ToLower(host), loopback.IsHost(host), password}
 	if !a.loopback && password == "" {
 		return a, "", fmt.Errorf("others could reach %s, so it needs a password: set %s, or listen on 127.0.0.1", host, config.PasswordVariable)
 	}
 	return a, net.JoinHostPort(host, port), nil
-}
-
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
 }
 
 // ownHost refuses the names that another site could point at this machine.
@@ -51,12 +47,14 @@ func (a access) ownHost(header string) bool {
 	if err != nil {
 		host = strings.Trim(header, "[]")
 	}
-	if isLoopback(host) || a.loopback {
-		return isLoopback(host)
+	if loopback.IsHost(host) || a.loopback {
+		return loopback.IsHost(host)
 	}
-	machine, _ := os.Hostname() // without one, the other forms still work
-	_, notAddress := netip.ParseAddr(host)
-	return notAddress == nil || strings.EqualFold(host, a.host) || machine != "" && (strings.EqualFold(host, machine) || strings.EqualFold(host, machine+".local"))
+	if _, err := netip.ParseAddr(host); err == nil || strings.EqualFold(host, a.host) {
+		return true
+	}
+	machine, err := os.Hostname()
+	return err == nil && (strings.EqualFold(host, machine) || strings.EqualFold(host, machine+".local"))
 }
 
 func (a access) guard(next http.Handler) http.Handler {

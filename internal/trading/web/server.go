@@ -28,7 +28,7 @@ type Options struct {
 	Pulse             func() journal.Pulse // the bot's own, which a full disk cannot hide
 	Now               func() time.Time
 	Notice            string
-	FinalStage        int // of a demo, or 0
+	Finished          func() bool // of a demo, or nil
 }
 
 // Server is a running server.
@@ -134,21 +134,23 @@ func (s *Server) render(ctx context.Context) (html []byte, version string, err e
 	if err != nil {
 		return nil, "", err
 	}
-	if version = fmt.Sprintf(`"%.8x-%d"`, sha256.Sum256(state), now.Unix()/60); version == s.version {
+	finished := s.options.Finished != nil && s.options.Finished()
+	version = fmt.Sprintf(`"%.8x-%d-%t"`, sha256.Sum256(state), now.Unix()/60, finished)
+	if version == s.version {
 		return s.html, version, nil
 	}
-	if s.ledger == nil { // the running bot has checked that the journal is this config's
-		if s.ledger, err = ledger.NewLedger(c); err != nil {
+	if s.ledger == nil { // the bot runs only on a journal of this config
+		if s.ledger, err = ledger.New(c); err != nil {
 			return nil, "", err
 		}
 	}
-	view, err := ledger.Follow(ctx, j, snapshot, s.ledger, true, now)
+	view, err := s.ledger.Follow(ctx, j, snapshot, true, now)
 	if err != nil {
 		return nil, "", err
 	}
-	dashboard := ledger.Dashboard(view)
+	dashboard := view.Dashboard()
 	dashboard.Notice = s.options.Notice
-	if final := s.options.FinalStage; final > 0 && view.Status.Stages == final {
+	if finished {
 		dashboard.State.Word, dashboard.State.Detail, dashboard.State.NextStage = "Finished", "The demo has played all of its prices.", "none"
 	}
 	var buffer bytes.Buffer

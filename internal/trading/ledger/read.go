@@ -1,0 +1,109 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+)
+
+// View is all that can be told of a bot from its journal, at one moment.
+type View struct {
+	Status     Status
+	Comparison Comparison
+	Orders     []journal.ShownOrder // the latest, newest first
+}
+
+const ordersShown = 10
+
+// withJournal opens a config's journal for reading, and runs work on it.
+func withJournal[T any](c *config.Config, work func(*journal.Journal, journal.Snapshot) (T, error)) (none T, err error) {
+	j, err := journal.Open(c.State, journal.Options{ReadOnly: true})
+	if errors.Is(err, journal.ErrAbsent) {
+		err = fmt.Errorf("%w, and --state names one elsewhere", err)
+	}
+	if err != nil {
+		return none, err
+	}
+	defer j.Close()
+	snapshot, err := j.Snapshot()
+	if err != nil {
+		return none, err
+	}
+	return work(j, snapshot)
+}
+
+// ownConfig returns c with the journal's own books, and its stocks under their present tickers.
+func ownConfig(c *config.Config, j *journal.Journal, snapshot journal.Snapshot) *config.Config {
+	own := j.Identity.Config(*c)
+	own.Stocks = snapshot.State.Symbols()
+	return own
+}
+
+// ReadView returns the view of a config's journal. now is the machine's time.
+func ReadView(ctx context.Context, c *config.Config, now time.Time) (View, error) {
+	return withJournal(c, func(j *journal.Journal, snapshot journal.Snapshot) (View, error) {
+		l, err := New(ownConfig(c, j, snapshot))
+		if err != nil {
+			return View{}, j.Damaged(err)
+		}
+		return l.Follow(ctx, j, snapshot, j.Claimed(), now)
+	})
+}
+
+// Follow brings the ledger up to a snapshot, and returns the view. j is nil before a first start.
+// The view's charts are good until the next call.
+func (l *Ledger) Follow(ctx context.Context, j *journal.Journal, snapshot journal.Snapshot, running bool, now time.Time) (View, error) {
+	var view View
+	if j == nil {
+		snapshot.State = l.state
+	} else {
+		orders, err := j.RecentOrders(ordersShown)
+		if err := errors.Join(err, l.catchUp(ctx, j, snapshot)); err != nil {
+			return View{}, err
+		}
+		for _, order := range orders {
+			view.Orders = append(view.Orders, journal.ShowOrder(order, snapshot.State.Symbols()))
+		}
+	}
+	view.Comparison = l.comparison()
+	view.Status = describe(snapshot, view.Comparison.Standings, running, now)
+	return view, nil
+}
+
+// Compare compares the books of a config's journal. With replay it runs the config's books in place
+// of the journal's own. If csv is not nil, every stage is written to it.
+func Compare(ctx context.Context, c *config.Config, replay bool, csv io.Writer) (Comparison, error) {
+	return withJournal(c, func(j *journal.Journal, snapshot journal.Snapshot) (Comparison, error) {
+		run := ownConfig(c, j, snapshot)
+		if replay {
+			samePairs := slices.Equal(j.Identity.FirstTickers(c.Stocks, snapshot.State), j.Identity.Stocks) && slices.Equal(c.Pairs, run.Pairs)
+			if len(c.Stocks) > 0 && !samePairs {
+				return Comparison{}, input.Bad(fmt.Errorf("the journal holds the returns of %v, but %s names %v: give it the same symbols, in the same order",
+					run.PairSymbols(), c.Origin(), c.PairSymbols()))
+			}
+			run.Books, run.Risk, run.Rates = c.Books, c.Risk, c.Rates
+		}
+		l, err := New(run)
+		if err != nil {
+			return Comparison{}, j.Damaged(err)
+		}
+		l.whatIf, l.otherConfig = replay, !replay && j.CheckConfig(c) != nil
+		if csv != nil {
+			if l.csv, err = books.NewStageFile(csv, l.board, csvColumns(run.Stocks)...); err != nil {
+				return Comparison{}, err
+			}
+		}
+		if err := l.catchUp(ctx, j, snapshot); err != nil {
+			return Comparison{}, err
+		}
+		return l.comparison(), nil
+	})
+}

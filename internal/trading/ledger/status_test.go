@@ -1,0 +1,81 @@
+package ledger
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/internal/trading/journal"
+)
+
+// atWork returns a healthy bot an hour after a stage. It holds 10 shares of B, and wants 12.
+func atWork() (s journal.Snapshot, now time.Time) {
+	now = day(0).Add(time.Hour)
+	s.Last = record(day(0)).Stage
+	s.Last.Account.Equity, s.Last.Stocks[1] = 1000, journal.Stock{Price: 50, Shares: decimal.New(12, 0)}
+	s.State = journal.State{Equity: 900, Valued: now, Stocks: []journal.StockState{{Symbol: "A"}, {Symbol: "B", Held: decimal.New(10, 0), Price: 40}, {Symbol: "C"}}}
+	s.Pulse = journal.Pulse{Tick: now, Due: day(1), Next: day(1), Positions: []decimal.Decimal{{}, decimal.New(7, 0)}}
+	return s, now
+}
+
+func TestStatusAndHealthSayWhatIsWrong(t *testing.T) {
+	_, now := atWork()
+	ago := func(minutes time.Duration) time.Time { return now.Add(-minutes * time.Minute) }
+	doubt := func(d journal.Doubt) func(*journal.Snapshot) {
+		d.Text = "it looks wrong"
+		return func(s *journal.Snapshot) { s.State.Doubts = []journal.Doubt{d} }
+	}
+	for name, c := range map[string]struct {
+		change    func(*journal.Snapshot)
+		says      []string
+		unhealthy string
+	}{
+		"healthy": {func(*journal.Snapshot) {}, []string{"RUNNING.", "B 10 12 $400.00", "equity is $900.00", "Next stage: Tue 2026-03-03 15:50"}, ""},
+		"halted": {func(s *journal.Snapshot) { s.Halt = &journal.Halt{Reason: "by hand"} },
+			[]string{"HALTED. By hand. Last", "B 10 12", "none while halted"}, "halted: by hand"},
+		"flattening": {func(s *journal.Snapshot) { s.Halt = &journal.Halt{Reason: "by hand", Closes: true} },
+			[]string{"not flat yet", "B 10 0"}, "halted"},
+		"stalled":               {func(s *journal.Snapshot) { s.Pulse.Tick = ago(4) }, []string{"STALLED."}, "no tick since"},
+		"overdue":               {func(s *journal.Snapshot) { s.Pulse.Due = ago(4) }, []string{"Next stage: overdue"}, "overdue"},
+		"a slow broker's clock": {func(s *journal.Snapshot) { s.Pulse.Due, s.Pulse.Skew = ago(4), -2*time.Minute }, []string{"RUNNING."}, ""},
+		"new trouble": {func(s *journal.Snapshot) { s.Pulse.Trouble, s.Pulse.TroubleSince = "no answer", ago(4) },
+			[]string{"FAILING.", "no answer"}, ""},
+		"lasting trouble": {func(s *journal.Snapshot) { s.Pulse.Trouble, s.Pulse.TroubleSince = "no answer", ago(5) },
+			[]string{"FAILING."}, "no answer"},
+		"a new doubt": {doubt(journal.Doubt{Stock: 1, Since: ago(4)}),
+			[]string{"IN DOUBT.", "readings of B", "16:46 EST: it looks wrong.", "B (in doubt) 10 12 $400.00 A 0"}, ""},
+		"a lasting doubt":    {doubt(journal.Doubt{Stock: journal.WholeAccount, Since: ago(5)}), []string{"readings of the account"}, "it looks wrong"},
+		"a stopped doubt":    {doubt(journal.Doubt{Stock: 2, Since: now, Stopped: true}), []string{"readings of C"}, "it looks wrong"},
+		"an accepted doubt":  {doubt(journal.Doubt{Stock: 1, Since: ago(60), Accepted: true}), []string{"RUNNING.", "B 10 12"}, ""},
+		"a doubted position": {doubt(journal.Doubt{Stock: 1, Since: now, Kind: journal.PositionDoubt}), []string{"B (in doubt) 7 12"}, ""},
+		"renamed and retired": {func(s *journal.Snapshot) { s.State.Stocks[1].Symbol, s.State.Stocks[1].Retired = "NEW", true },
+			[]string{"NEW (retired) 10 0", "A/NEW (retired)"}, ""},
+		"an open order": {func(s *journal.Snapshot) {
+			s.Orders = []*journal.Order{{Stock: 1, Qty: decimal.New(2, 0), Status: "new"}, {Stock: 2, Final: true}}
+		}, []string{"Open order: buy 2 B: new. The books"}, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s, _ := atWork()
+			c.change(&s)
+			l := newLedger(t, twoPairs)
+			l.state = s.State
+			wantText(t, strings.Join(strings.Fields(describe(s, l.standings(), true, now).String()), " "), c.says...)
+			if err := Health(s, now); (err == nil) != (c.unhealthy == "") || !strings.Contains(fmt.Sprint(err), c.unhealthy) {
+				t.Errorf("its health is %v", err)
+			}
+		})
+	}
+}
+
+func TestStatusBeforeAFirstStartShowsNoMadeUpFigure(t *testing.T) {
+	view, err := newLedger(t, twoPairs).Follow(t.Context(), nil, journal.Snapshot{}, false, day(0))
+	check(t, err)
+	text := view.Status.String()
+	wantText(t, text, "NOT RUNNING.", "`bot run`", "Last stage: none yet")
+	if strings.Contains(text, "NaN") || strings.Contains(text, "equity") {
+		t.Error(text)
+	}
+}
