@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ccsls/ccsls/internal/output/report"
@@ -27,13 +28,13 @@ func (c *Config) yaml() string {
 		}
 		line("pairs", "["+strings.Join(lists, ", ")+"]")
 	}
-	line("schedule", fmt.Sprintf("%q", c.Schedule))
-	line("state", fmt.Sprintf("%q", c.stateAsWritten()))
+	line("schedule", strconv.Quote(c.Schedule.String()))
+	line("state", strconv.Quote(c.stateAsWritten()))
 
 	b := c.Broker
 	text.WriteString("broker:\n")
-	line("  base_url", b.BaseURL)
-	line("  data_url", b.DataURL)
+	line("  base_url", strconv.Quote(b.BaseURL))
+	line("  data_url", strconv.Quote(b.DataURL))
 	line("  feed", b.Feed)
 	line("  max_bar_age", b.MaxBarAge.String())
 	line("  min_order", plain(b.MinOrderUSD))
