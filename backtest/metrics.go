@@ -67,8 +67,9 @@ func (t *Tally) Add(held risk.Target, after risk.State) {
 		t.squares += delta * (x - t.mean)
 
 		t.valueSum += before
-		t.leverageSum += held.Leverage()
-		r.PeakLeverage = max(r.PeakLeverage, held.Leverage())
+		leverage := held.Leverage()
+		t.leverageSum += leverage
+		r.PeakLeverage = max(r.PeakLeverage, leverage)
 		if held.Scale < 1 {
 			t.saturated++
 		}

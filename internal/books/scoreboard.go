@@ -32,7 +32,7 @@ type Sum struct {
 
 type score struct {
 	tally           backtest.Tally
-	heldLeverage    float64 // through the latest stage
+	held            risk.Target // through the latest stage; only its leverage is filled in
 	together, apart float64
 	capped          int // stages, over all parts, in which the cap bound
 }
@@ -46,7 +46,7 @@ func NewScoreboard(specs []backtest.Spec, stocks []string, pairs [][2]int) (*Sco
 	b := &Scoreboard{runner: runner, stocks: stocks, pairs: pairs, pairStages: make([]int, len(pairs))}
 	for _, spec := range specs {
 		b.sums = append(b.sums, Sum{Name: spec.Name})
-		b.scores = append(b.scores, score{tally: *backtest.NewTally(spec.Name, spec.Capital)})
+		b.scores = append(b.scores, score{tally: *backtest.NewTally(spec.Name, spec.Capital), held: risk.Target{Scale: 1}})
 	}
 	b.addUp()
 	return b, nil
@@ -56,7 +56,8 @@ func NewScoreboard(specs []backtest.Spec, stocks []string, pairs [][2]int) (*Sco
 func (b *Scoreboard) Step(moves []Move) error {
 	if b.open {
 		for book := range b.scores {
-			b.scores[book].count(&b.sums[book])
+			s := &b.scores[book]
+			s.tally.Add(s.held, b.sums[book].State)
 		}
 		b.open = false
 	}
@@ -85,7 +86,7 @@ func (b *Scoreboard) openStage() {
 	b.open = true
 	b.stages++
 	for book := range b.scores {
-		b.scores[book].heldLeverage = b.sums[book].Leverage
+		b.scores[book].held.WantedLeverage = b.sums[book].Leverage
 	}
 }
 
@@ -140,11 +141,6 @@ func addState(total, part *risk.State) {
 	}
 }
 
-// count puts the latest stage into the tally.
-func (s *score) count(after *Sum) {
-	s.tally.Add(risk.Target{WantedLeverage: s.heldLeverage, Scale: 1}, after.State)
-}
-
 // Retire ends a pair: see Runner.Retire.
 func (b *Scoreboard) Retire(pair int) {
 	b.runner.Retire(pair)
@@ -169,7 +165,7 @@ func (b *Scoreboard) Standings(calendar Calendar) Standings {
 	var all []Book
 	for i, s := range slices.Clone(b.scores) {
 		if b.open {
-			s.count(&b.sums[i])
+			s.tally.Add(s.held, b.sums[i].State)
 		}
 		result := s.tally.ResultOver(calendar.Years, calendar.StagesPerYear)
 		result.SaturatedShare = float64(s.capped) / float64(max(partStages, 1))

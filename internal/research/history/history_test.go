@@ -27,7 +27,7 @@ import (
 const oneBook = "books: [{name: a, capital: 1000, i0: [0.5, 0.5], k: [1, 1], gamma: 0.9}]\n"
 
 // pairOf gives the prices consecutive dates from 1 January 2020.
-func pairOf(t *testing.T, a, b []float64) *prices.Pair {
+func pairOf(t testing.TB, a, b []float64) *prices.Pair {
 	t.Helper()
 	text := []byte("Date,A,B\n")
 	for i := range a {
@@ -40,7 +40,7 @@ func pairOf(t *testing.T, a, b []float64) *prices.Pair {
 	return loadPair(t, path)
 }
 
-func loadPair(t *testing.T, paths ...string) *prices.Pair {
+func loadPair(t testing.TB, paths ...string) *prices.Pair {
 	t.Helper()
 	pair, err := prices.LoadPair(paths, prices.Options{})
 	if err != nil {

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ccsls/ccsls/backtest"
@@ -81,33 +82,68 @@ func (h pairHistory) between(from, to int32) []backtest.Stage {
 	return h.stages[first : beyond-1]
 }
 
-// cursor walks through the bars, and gives all pairs' moves at each.
-type cursor struct {
-	market *market
-	last   []backtest.Quote // each pair's latest complete one
-	moves  []books.Move
-	prices []float64 // each stock's at the bar
-}
-
-func (m *market) newCursor() *cursor {
-	return &cursor{m, make([]backtest.Quote, len(m.pairs)), make([]books.Move, len(m.pairs)), make([]float64, len(m.stocks))}
-}
-
-// moveTo reads a later bar. It reports whether any pair has both prices there, and whether any
-// such pair had both before, so that it advances.
-func (c *cursor) moveTo(bar int) (priced, advanced bool) {
-	for pair, stocks := range c.market.pairs {
-		quote, last, move := c.market.quote(pair, bar), &c.last[pair], &c.moves[pair]
-		c.prices[stocks[0]], c.prices[stocks[1]] = quote.Prices[0], quote.Prices[1]
-		move.Skip = true
-		if !complete(&quote) {
-			continue
+// pricesAt fills in each stock's price at a bar, or NaN.
+func (m *market) pricesAt(bar int, into []float64) {
+	for pair, stocks := range m.pairs {
+		for side, price := range m.quote(pair, bar).Prices {
+			if price == prices.Missing {
+				price = math.NaN()
+			}
+			into[stocks[side]] = price
 		}
-		if complete(last) {
-			move.Stage, move.Skip = backtest.Between(*last, quote), false
-			advanced = true
-		}
-		*last, priced = quote, true
 	}
-	return priced, advanced
+}
+
+// batch is some consecutive stages of all pairs.
+type batch struct {
+	bars  []int32      // at which each stage ends
+	moves []books.Move // by stage, then by pair
+}
+
+// cursor walks through the bars.
+type cursor struct {
+	*market
+	bar  int              // the next to read
+	last []backtest.Quote // each pair's latest complete one
+}
+
+// start returns the first bar, from a given one on, at which a pair has both prices, and a cursor
+// that goes on from there.
+func (m *market) start(from int) (int, *cursor) {
+	c := &cursor{m, from, make([]backtest.Quote, len(m.pairs))}
+	moves := make([]books.Move, len(m.pairs))
+	for c.bar < m.Len() && !slices.ContainsFunc(c.last, func(q backtest.Quote) bool { return complete(&q) }) {
+		c.read(moves)
+	}
+	return c.bar - 1, c
+}
+
+// fill replaces a batch with the next stages. It leaves out bars at which no pair advances.
+func (c *cursor) fill(b *batch) {
+	const movesInBatch = 4096
+	pairs := len(c.pairs)
+	bars, moves := b.bars[:0], slices.Grow(b.moves[:0], movesInBatch+pairs)
+	for c.bar < c.Len() && len(moves) < movesInBatch {
+		end := len(moves) + pairs
+		if c.read(moves[end-pairs : end]) {
+			bars, moves = append(bars, int32(c.bar-1)), moves[:end]
+		}
+	}
+	b.bars, b.moves = bars, moves
+}
+
+// read takes one bar. A pair advances if it has both prices there, and had both at an earlier one.
+func (c *cursor) read(moves []books.Move) (anyAdvanced bool) {
+	for pair := range moves {
+		quote, last, move := c.quote(pair, c.bar), &c.last[pair], &moves[pair]
+		move.Skip = !complete(&quote) || !complete(last)
+		if !move.Skip {
+			move.Stage, anyAdvanced = backtest.Between(*last, quote), true
+		}
+		if complete(&quote) {
+			*last = quote
+		}
+	}
+	c.bar++
+	return anyAdvanced
 }

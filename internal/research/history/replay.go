@@ -1,17 +1,17 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"sync"
 	"time"
 
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/books/limits"
 	"github.com/ccsls/ccsls/internal/input"
-	"github.com/ccsls/ccsls/internal/input/prices"
 	"github.com/ccsls/ccsls/risk"
 )
 
@@ -19,9 +19,9 @@ import (
 type replay struct {
 	*run
 	result   *Result
-	now      *cursor
 	board    *books.Scoreboard
 	file     *books.StageFile // nil without Options.Out
+	prices   []float64        // for its rows
 	drawdown risk.Drawdown
 }
 
@@ -31,20 +31,15 @@ func (r *run) replay(ctx context.Context, result *Result) error {
 	if err != nil {
 		return err
 	}
-	p := &replay{run: r, result: result, now: r.newCursor(), board: board}
+	p := &replay{run: r, result: result, board: board, prices: make([]float64, len(r.stocks))}
 	if r.opts.Out != nil {
 		if p.file, err = books.NewStageFile(r.opts.Out, board); err != nil {
 			return err
 		}
 	}
 	result.WouldHalt, r.bars = []limits.Breach{}, make([]int32, 0, r.Len()-r.first)
-	for bar := r.first; bar < r.Len(); bar++ {
-		if bar%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if err := p.take(bar); err != nil {
-			return err
-		}
+	if err := p.trade(ctx); err != nil {
+		return err
 	}
 	if board.Stages() == 0 {
 		return input.Bad(errors.New("no pair has two times in common, and a stage needs two: give files that cover the same period"))
@@ -53,41 +48,61 @@ func (r *run) replay(ctx context.Context, result *Result) error {
 	return nil
 }
 
-// take reads a bar. The first at which a pair has both prices is the start.
-func (p *replay) take(bar int) error {
-	priced, advanced := p.now.moveTo(bar)
-	if advanced {
-		if err := p.board.Step(p.now.moves); err != nil {
-			return fmt.Errorf("on %s, %w", p.Time(bar), err)
-		}
-	} else if started := len(p.bars) > 0; started || !priced {
-		return nil
+// trade takes every stage. Another core reads the next batch of them meanwhile.
+func (p *replay) trade(ctx context.Context) error {
+	first, cursor := p.start(p.first)
+	err := p.observe(first, nil)
+	now, next := new(batch), new(batch)
+	for cursor.fill(now); err == nil && len(now.bars) > 0; now, next = next, now {
+		var reading sync.WaitGroup
+		reading.Go(func() { cursor.fill(next) })
+		err = cmp.Or(p.take(now), ctx.Err())
+		reading.Wait()
 	}
+	return err
+}
+
+func (p *replay) take(b *batch) error {
+	pairs := len(p.pairs)
+	for i, bar := range b.bars {
+		moves := b.moves[i*pairs : (i+1)*pairs]
+		if err := p.board.Step(moves); err != nil {
+			return fmt.Errorf("on %s, %w", p.Time(int(bar)), err)
+		}
+		if err := p.observe(int(bar), moves); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// observe notes how the books stand after some moves, or at the start, which has none.
+func (p *replay) observe(bar int, moves []books.Move) error {
 	p.bars = append(p.bars, int32(bar))
-	p.watchLimits(bar)
+	p.watchLimits(bar, moves)
 	if p.opts.Charts {
 		p.result.curves.Record(p.board.Stages(), p.board.Runner())
 	}
 	if p.file == nil {
 		return nil
 	}
-	for stock, price := range p.now.prices {
-		if price == prices.Missing {
-			p.now.prices[stock] = math.NaN()
-		}
+	p.pricesAt(bar, p.prices)
+	row := books.Row{Stage: p.board.Stages(), Time: p.Time(bar), Prices: p.prices}
+	if len(moves) > 0 {
+		row.Returns = moves[0].Returns
 	}
-	return p.file.Write(books.Row{Stage: p.board.Stages(), Time: p.Time(bar), Prices: p.now.prices, Returns: p.now.moves[0].Returns})
+	return p.file.Write(row)
 }
 
 // watchLimits lists what would have halted the live bot: a stage's first move that is too large,
 // and a drawdown of the traded books' sum.
-func (p *replay) watchLimits(bar int) {
+func (p *replay) watchLimits(bar int, moves []books.Move) {
 	note := func(breach limits.Breach) {
 		breach.Time = p.Time(bar)
 		p.result.WouldHalt = append(p.result.WouldHalt, breach)
 	}
-	for pair := range p.now.moves {
-		move := &p.now.moves[pair]
+	for pair := range moves {
+		move := &moves[pair]
 		if breach, found := limits.Move(p.cfg.Risk, move.Returns); found && !move.Skip {
 			if len(p.pairs) > 1 {
 				breach.Symbol = p.stocks[p.pairs[pair][breach.Stock]]

@@ -3,7 +3,6 @@ package history
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/books/quantile"
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
@@ -44,18 +44,13 @@ type Distribution struct {
 }
 
 func newDistribution(name string, gains []float64) Distribution {
-	sorted := slices.Sorted(slices.Values(gains))
-	// Linear between neighbours, as NumPy and spreadsheets have it; gonum's rules differ.
-	quantile := func(p float64) report.Number {
-		whole, fraction := math.Modf(p * float64(len(sorted)-1))
-		low, high := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
-		return report.Number(low + fraction*(high-low))
-	}
-	losses, _ := slices.BinarySearch(sorted, 0)
+	selector := quantile.Select(slices.Clone(gains))
+	at := func(p float64) report.Number { return report.Number(selector.At(p)) }
+	losses := floats.Count(func(gain float64) bool { return gain < 0 }, gains)
 	return Distribution{
 		Name: name, Gains: gains, Mean: report.Number(stat.Mean(gains, nil)), LossShare: share(losses, len(gains)),
-		Min: quantile(0), Q05: quantile(0.05), Q25: quantile(0.25), Median: quantile(0.5),
-		Q75: quantile(0.75), Q95: quantile(0.95), Max: quantile(1),
+		Min: at(0), Q05: at(0.05), Q25: at(0.25), Median: at(0.5),
+		Q75: at(0.75), Q95: at(0.95), Max: at(1),
 	}
 }
 
