@@ -3,6 +3,7 @@ package chart
 import (
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/ccsls/ccsls/internal/output/report"
@@ -34,37 +35,47 @@ const (
 
 // write puts the unit's sign on a value, whose size digits spells.
 func (u Unit) write(value float64, digits func(size float64) string) string {
-	sign, size := "", math.Abs(value)
-	if value < 0 {
-		sign = "-"
-	}
+	size := math.Abs(value)
+	var text string
 	switch u {
 	case Dollars:
-		return sign + "$" + digits(size)
+		text = "$" + digits(size)
 	case Percent:
-		return sign + digits(100*size) + "%"
+		text = digits(100*size) + "%"
 	case Times:
-		return sign + digits(size) + "×"
+		text = digits(size) + "×"
+	default:
+		text = digits(size)
 	}
-	return sign + digits(size)
+	if value < 0 && strings.ContainsAny(text, "123456789") { // never -0.00%
+		return "-" + text
+	}
+	return text
 }
 
-// exact writes a value for the readout: dollars to the cent, and others to at least three digits.
-func (u Unit) exact(value float64) string {
-	switch {
-	case !finite(value):
-		return "n/a"
-	case u == Dollars:
-		return report.Dollars(value)
-	case math.Abs(value) < 1e-9: // left by rounding
-		value = 0
+// writer returns how to write values to be read: dollars to the cent, and others with two decimals,
+// or with as many as give the largest of them three digits.
+func (u Unit) writer(values []float64) func(float64) string {
+	largest := 0.0
+	for _, value := range values {
+		largest = max(largest, math.Abs(value))
 	}
-	return u.write(value, func(size float64) string {
-		if size == 0 || u == Plain && size == math.Trunc(size) {
-			return report.Fixed(size, 0)
+	if u == Percent {
+		largest *= 100
+	}
+	decimals := 2
+	if largest > 1e-9 { // less is left by rounding
+		decimals = max(2, decimalsOf(largest)+2)
+	}
+	return func(value float64) string {
+		switch {
+		case u == Dollars:
+			return report.Dollars(value)
+		case u == Plain && value == math.Trunc(value):
+			return report.Fixed(value, 0)
 		}
-		return report.Fixed(size, max(2, decimalsOf(size)+2))
-	})
+		return u.write(value, func(size float64) string { return report.Fixed(size, decimals) })
+	}
 }
 
 // brief writes a tick's label, with as many digits as tell it from one that is a step away.

@@ -132,7 +132,7 @@ func TestMarks(t *testing.T) {
 	}
 	x := scale{low: 0, high: 1000}
 	want := "[{restart [{10 10 100: a, b} {25 25 250: a}]} {halt [{50 100 since noon: by hand}]}]"
-	if got := fmt.Sprint(drawMarks(marks, x, Plain.exact)); got != want {
+	if got := fmt.Sprint(drawMarks(marks, x, Plain.writer(nil))); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 
@@ -140,8 +140,8 @@ func TestMarks(t *testing.T) {
 	for stage := range 1000 {
 		marks = append(marks, Mark{Kind: Doubt, From: float64(stage), To: float64(stage) + 0.5})
 	}
-	drawn := drawMarks(marks, x, Plain.exact)[0].Marks
-	if len(drawn) > mostMarks || drawn[0] != (drawnMark{0, 1.05, "0 to 0.500 (and more nearby)"}) {
+	drawn := drawMarks(marks, x, Plain.writer(nil))[0].Marks
+	if len(drawn) > mostMarks || drawn[0] != (drawnMark{0, 1.05, "0 to 0.50 (and more nearby)"}) {
 		t.Errorf("%d marks, from %v", len(drawn), drawn[0])
 	}
 }

@@ -48,13 +48,10 @@ func (a Axis) dateTicks(first, last, letters int) []tick {
 	return nil
 }
 
-// writer returns how the readout writes a place on this axis, which ends at last.
-func (a Axis) writer(last float64) func(x float64) string {
-	if a.Time == nil {
-		return a.Unit.exact
-	}
+// dateWriter returns how to write a stage up to last: with its time of day, if stages have one.
+func (a Axis) dateWriter(last int) func(x float64) string {
 	layout := "Mon 2006-01-02"
-	for _, stage := range []int{0, min(1, int(last)), int(last)} {
+	for _, stage := range []int{0, min(1, last), last} {
 		hour, minute, second := a.Time(stage).Clock()
 		if second > 0 {
 			layout = "Mon 2006-01-02 15:04:05"
@@ -63,5 +60,8 @@ func (a Axis) writer(last float64) func(x float64) string {
 			layout = "Mon 2006-01-02 15:04"
 		}
 	}
-	return func(x float64) string { return a.Time(int(min(max(math.Round(x), 0), last))).Format(layout) }
+	return func(x float64) string {
+		stage := min(max(int(math.Round(x)), 0), last)
+		return a.Time(stage).Format(layout)
+	}
 }

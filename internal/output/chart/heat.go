@@ -1,6 +1,9 @@
 package chart
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Heat is a grid of values, shaded by size. The chart's axes name its columns and rows.
 type Heat struct {
@@ -23,21 +26,21 @@ type heatCell struct {
 // rows shades each cell by its distance from zero. If all have one sign, the shades start at the
 // value nearest to zero, or a grid of similar values would look even.
 func (h *Heat) rows() []heatRow {
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, row := range h.Values {
-		for _, value := range row {
-			if finite(value) {
-				low, high = min(low, value), max(high, value)
-			}
-		}
+	values := slices.DeleteFunc(slices.Concat(h.Values...), func(v float64) bool { return !finite(v) })
+	if len(values) == 0 {
+		return nil
 	}
+	low, high, write := slices.Min(values), slices.Max(values), h.Unit.writer(values)
 	sizes := scale{low: max(0, low, -high), high: max(high, -low)}
 	const lightest, darkest = 0.08, 0.6 // text stays legible on both
 	rows := make([]heatRow, len(h.Rows))
 	for i, name := range h.Rows {
 		rows[i].Name = name
 		for _, value := range h.Values[i] {
-			cell := heatCell{Text: h.Unit.exact(value), Loss: value < 0}
+			cell := heatCell{Text: "n/a"}
+			if finite(value) {
+				cell.Text, cell.Loss = write(value), value < 0
+			}
 			if finite(value) && sizes.high > sizes.low {
 				cell.Shade = percentOf(lightest + (darkest-lightest)*sizes.at(math.Abs(value)))
 			}

@@ -10,12 +10,12 @@ import (
 // plot is a chart with only the points that will be drawn, and its x scale.
 type plot struct {
 	Chart
-	ys          []float64
-	x           scale
-	first, last int // stages, on an axis of time
-	writeX      func(float64) string
-	together    bool // the series are read at one X, not point by point
-	doublings   int  // see Trace
+	ys             []float64
+	x              scale
+	first, last    int // stages, on an axis of time
+	writeX, writeY func(float64) string
+	together       bool // the series are read at one X, not point by point
+	doublings      int  // see Trace
 }
 
 // bucketsFor thins a chart more if it has many series, so that many books do not make a large page.
@@ -36,13 +36,14 @@ func newPlot(c Chart) *plot {
 		}
 	}
 	p.x = linearScale(c.X, xs, !p.together)
+	p.writeX, p.writeY = c.X.Unit.writer(xs), c.Y.Unit.writer(p.ys)
 	if len(xs) == 0 {
 		p.X.Time = nil
 	} else if c.X.Time != nil {
 		p.first, p.last = int(slices.Min(xs)), int(slices.Max(xs))
 		p.doublings = doublingsFor(float64(p.last), bucketsFor(len(p.Series)))
+		p.writeX = c.X.dateWriter(p.last)
 	}
-	p.writeX = p.X.writer(float64(p.last))
 	return p
 }
 

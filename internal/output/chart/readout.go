@@ -59,7 +59,7 @@ func (p *plot) readTogether() readout {
 		}
 		s := stop{X: x, Left: percentOf(p.x.at(x)), Title: labelled(p.X, title)}
 		for _, series := range named {
-			s.Values = append(s.Values, series.read(x, p.Y.Unit))
+			s.Values = append(s.Values, series.read(x, p.writeY))
 		}
 		r.Stops = append(r.Stops, s)
 	}
@@ -79,15 +79,15 @@ func (s Series) places() (places []float64) {
 }
 
 // read returns the series' value at x, or nothing if it is not known there.
-func (s Series) read(x float64, unit Unit) string {
+func (s Series) read(x float64, write func(float64) string) string {
 	i, found := search(s.Points, x)
 	flat := (s.Style == steps || s.isLevel()) && i > 0 && i < len(s.Points)
 	if !found && !flat {
 		return ""
 	}
-	text := unit.exact(s.Points[i].Y)
+	text := write(s.Points[i].Y)
 	if upper, found := search(s.Upper, x); found {
-		text += " to " + unit.exact(s.Upper[upper].Y)
+		text += " to " + write(s.Upper[upper].Y)
 	}
 	return text
 }
@@ -121,7 +121,7 @@ func (p *plot) readApart(y scale) readout {
 			}
 			r.Stops = append(r.Stops, stop{
 				X: point.X, Left: percentOf(left), Bottom: new(percentOf(bottom)), Row: len(r.Rows),
-				Title: title, Values: []string{labelled(p.Y, p.Y.Unit.exact(point.Y))},
+				Title: title, Values: []string{labelled(p.Y, p.writeY(point.Y))},
 			})
 		}
 		r.addRow(s)

@@ -13,13 +13,15 @@ const maxBuckets = 1024
 // of the same stages can be read together at their first points. The zero value is ready for use.
 type Trace struct {
 	buckets   []bucket
-	doublings int // a bucket spans 1 << doublings stages
-	last      Point
+	doublings int   // a bucket spans 1 << doublings stages
+	last      Point // in no bucket yet, since Add may replace it
+	started   bool
 }
 
 type bucket struct{ first, low, high Point }
 
-// Add appends the value y of stage x. One that is not finite is left out.
+// Add appends the value y of stage x, or replaces the last if x is the same: a live stage changes
+// when a pair's price comes late. A value that is not finite is left out.
 func (t *Trace) Add(x, y float64) {
 	if !finite(y) {
 		return
@@ -27,8 +29,10 @@ func (t *Trace) Add(x, y float64) {
 	if int(x)>>t.doublings >= maxBuckets {
 		t.coarsen(doublingsFor(x, maxBuckets))
 	}
-	t.last = Point{x, y}
-	t.put(bucket{t.last, t.last, t.last})
+	if t.started && x > t.last.X {
+		t.put(bucket{t.last, t.last, t.last})
+	}
+	t.last, t.started = Point{x, y}, true
 }
 
 func (t *Trace) put(next bucket) {
@@ -56,12 +60,12 @@ func (t *Trace) coarsen(doublings int) {
 
 // Points returns what was kept, in order.
 func (t *Trace) Points() []Point {
-	if len(t.buckets) == 0 {
+	if !t.started {
 		return nil
 	}
-	points := []Point{t.buckets[0].first}
+	var points []Point
 	add := func(p Point) {
-		if p.X > points[len(points)-1].X {
+		if points == nil || p.X > points[len(points)-1].X {
 			points = append(points, p)
 		}
 	}

@@ -26,3 +26,13 @@ func TestThinningKeepsTheExtremesAndTheEnds(t *testing.T) {
 		}
 	}
 }
+
+func TestALateValueReplacesThatOfItsStage(t *testing.T) {
+	var trace Trace
+	for _, p := range []Point{{0, 1}, {1, 9}, {1, 2}, {2, 3}} {
+		trace.Add(p.X, p.Y)
+	}
+	if got := trace.Points(); !slices.Equal(got, []Point{{0, 1}, {1, 2}, {2, 3}}) {
+		t.Error(got)
+	}
+}

@@ -37,7 +37,7 @@ func sample(stages int) Page {
 	}
 	return Page{
 		Title: markupName, Subtitle: fmt.Sprintf("%d stages", stages), Live: true,
-		Sections: []report.Section{{Title: "Pairs", Table: pairs}},
+		Sections: []report.Section{{Title: fmt.Sprintf("Pairs at stage %d", stages), Table: pairs}},
 		Charts: []chart.Chart{{
 			Title: "Value", Wide: true, X: chart.Axis{Time: day}, Y: chart.Axis{Unit: chart.Dollars, Log: true},
 			Series: []chart.Series{

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode"
 
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/chart"
@@ -106,6 +107,11 @@ type card struct {
 	Wide     bool // its table needs a whole row
 	Folded   bool // page.css shows its first ten rows
 	Sortable bool
+}
+
+// Key tells a card from the others across a refresh, which may change the figures in its title.
+func (c card) Key() string {
+	return strings.Join(strings.FieldsFunc(c.Title, func(r rune) bool { return !unicode.IsLetter(r) }), " ")
 }
 
 func cards(p Page) (cards []card) {
