@@ -1,0 +1,423 @@
+package decide_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/books"
+	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/decide"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+)
+
+const a, b = 0, 1
+
+// world is a journal in memory, and the truth that honest readings are made from.
+type world struct {
+	t       *testing.T
+	config  *config.Config
+	runner  *books.Runner
+	journal journal.Snapshot
+	now     time.Time
+	slot    time.Time
+	prices  []float64
+	cash    float64
+}
+
+// newWorld returns a bot that took stages on Monday and on Tuesday at 15:50, and now stands at
+// Wednesday's slot. It holds 200 A at $125 and is short 250 B at $80, with $100,000 of equity.
+func newWorld(t *testing.T, symbols string) *world {
+	c, err := config.Parse("c.yaml", "symbols: "+symbols+`
+risk: {max_drawdown: 0.15, max_move: 0.6}
+books: [{name: simple, capital: 100000, i0: 0.5, k: 1, gamma: 0}]`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := &world{t: t, config: c, cash: 100_000, now: time.Date(2026, 3, 2, 15, 50, 0, 0, broker.NewYork())}
+	if w.runner, err = books.NewRunner(c.Specs(), len(c.Pairs)); err != nil {
+		t.Fatal(err)
+	}
+	for _, symbol := range c.Stocks {
+		w.journal.State.Stocks = append(w.journal.State.Stocks, journal.StockState{Symbol: symbol})
+		w.prices = append(w.prices, 100)
+	}
+	w.slot = w.now
+	w.tick(nil)
+	w.nextDay()
+	w.prices[a], w.prices[b] = 125, 80
+	w.tick(nil)
+	for stock, shares := range []int64{200, -250} {
+		qty := decimal.NewFromInt(shares)
+		cost := qty.Mul(decimal.NewFromFloat(w.prices[stock]))
+		decide.Fill(&w.journal.State, journal.Fill{Stock: stock, Qty: qty, Cost: cost, Time: w.now}, w.prices[stock])
+		w.cash -= cost.InexactFloat64()
+	}
+	w.tick(nil)
+	w.nextDay()
+	return w
+}
+
+func (w *world) nextDay() {
+	w.slot = w.slot.AddDate(0, 0, 1)
+	w.now = w.slot
+}
+
+func (w *world) honestReading() decide.Reading {
+	r := decide.Reading{Now: w.now, Slot: w.slot, Positions: map[string]broker.Position{}}
+	equity, gross := w.cash, 0.0
+	for stock, state := range w.journal.State.Stocks {
+		price := w.prices[stock]
+		if value := state.Held.InexactFloat64() * price; value != 0 {
+			r.Positions[state.Symbol] = broker.Position{Qty: state.Held, Value: decimal.NewFromFloat(value)}
+			equity, gross = equity+value, gross+max(value, -value)
+		}
+		reading := decide.StockReading{Asset: &broker.Asset{Tradable: true, Borrowable: true, Fractional: true}}
+		for minutes := 3; minutes >= 1; minutes-- {
+			reading.Bars = append(reading.Bars, broker.Bar{Time: w.now.Add(-time.Duration(minutes) * time.Minute), Close: price})
+		}
+		if decide.NeedsPast(w.journal, stock, true, w.now) {
+			reading.Past = &decide.Past{Close: w.journal.Last.Stocks[stock].Price, Complete: true}
+		}
+		r.Stocks = append(r.Stocks, reading)
+	}
+	r.Account = broker.Account{
+		Equity: decimal.NewFromFloat(equity), BuyingPower: decimal.NewFromFloat(2*equity - gross), Cash: decimal.NewNullDecimal(decimal.NewFromFloat(w.cash)),
+	}
+	return r
+}
+
+// tick decides on a reading that lie has changed, and stores the decision.
+func (w *world) tick(lie func(*decide.Reading)) decide.Decision {
+	reading := w.honestReading()
+	if lie != nil {
+		lie(&reading)
+	}
+	d, err := decide.Tick(decide.Rules{Config: w.config}, w.journal, reading, w.runner)
+	if err != nil {
+		w.t.Fatal(err)
+	}
+	w.journal.State = d.State
+	if d.Stage != nil {
+		w.journal.Last = d.Stage
+	}
+	if d.Lift || d.Halt != nil {
+		w.journal.Halt = d.Halt
+	}
+	return d
+}
+
+// summary is the stage count, the kinds in doubt and the kind of halt, such as "1 [jump] -".
+func (w *world) summary() string {
+	var kinds []string
+	for _, d := range decide.Standing(w.journal.State) {
+		kinds = append(kinds, d.Kind)
+		if !strings.Contains(d.Text, "`bot ") {
+			w.t.Errorf("the doubt names no command: %s", d.Text)
+		}
+	}
+	halt := "-"
+	if w.journal.Halt != nil {
+		halt = w.journal.Halt.Kind
+	}
+	return fmt.Sprintf("%d %v %s", w.journal.Stages(), kinds, halt)
+}
+
+func (w *world) want(when, summary string) {
+	w.t.Helper()
+	if got := w.summary(); got != summary {
+		w.t.Fatalf("%s: got %q, want %q\n%+v", when, got, summary, w.journal.State.Doubts)
+	}
+}
+
+func addCash(dollars int64) func(*decide.Reading) {
+	return func(r *decide.Reading) {
+		r.Account.Equity = r.Account.Equity.Add(decimal.NewFromInt(dollars))
+		r.Account.Cash.Decimal = r.Account.Cash.Decimal.Add(decimal.NewFromInt(dollars))
+	}
+}
+
+// markA has the broker value A at a price, with the equity to match.
+func markA(price float64) func(*decide.Reading) {
+	return func(r *decide.Reading) {
+		position := r.Positions["A"]
+		value := position.Qty.Mul(decimal.NewFromFloat(price))
+		r.Account.Equity = r.Account.Equity.Add(value).Sub(position.Value)
+		position.Value = value
+		r.Positions["A"] = position
+	}
+}
+
+func barsOfA(closes ...float64) func(*decide.Reading) {
+	return func(r *decide.Reading) {
+		for i, price := range closes {
+			r.Stocks[a].Bars[3-len(closes)+i].Close = price
+		}
+	}
+}
+
+func both(first, second func(*decide.Reading)) func(*decide.Reading) {
+	return func(r *decide.Reading) { first(r); second(r) }
+}
+
+func splitRecord(ratio float64) func(*decide.Reading) {
+	return func(r *decide.Reading) {
+		if past := r.Stocks[a].Past; past != nil {
+			past.Actions = []broker.Action{{Symbol: "A", Kind: broker.ActionSplit, Date: broker.Day(r.Now), Ratio: ratio}}
+		}
+	}
+}
+
+func adjustedTo(price float64) func(*decide.Reading) {
+	return func(r *decide.Reading) {
+		if past := r.Stocks[a].Past; past != nil {
+			past.Close = price
+		}
+	}
+}
+
+var lies = map[string]struct {
+	lie             func(*decide.Reading)
+	atOnce, lasting string // the summary at the first tick, and after an hour
+}{
+	"nothing wrong":  {func(*decide.Reading) {}, "2 [] -", "2 [] -"},
+	"all zero":       {func(r *decide.Reading) { r.Account = broker.Account{Cash: decimal.NewNullDecimal(decimal.Zero)} }, "1 [equity] -", "1 [equity] equity"},
+	"equity doubled": {func(r *decide.Reading) { r.Account.Equity = decimal.NewFromInt(200_000) }, "1 [equity] -", "1 [equity] equity"},
+	"cash is null":   {func(r *decide.Reading) { r.Account.Cash.Valid = false }, "2 [] -", "2 [] -"},
+	"cash leaves":    {addCash(-30_000), "1 [cash] -", "2 [] -"},
+	"cash comes":     {addCash(500_000), "1 [cash] -", "2 [] -"},
+	"a fee":          {addCash(-30), "2 [] -", "2 [] -"},
+	"no power":       {func(r *decide.Reading) { r.Account.BuyingPower = decimal.Zero }, "1 [buying_power] -", "2 [] -"},
+	"blocked":        {func(r *decide.Reading) { r.Account.Blocked = "blocked" }, "1 [blocked] blocked", "1 [blocked] blocked"},
+	"off calendar":   {func(r *decide.Reading) { r.OffCalendar = true }, "1 [clock] -", "1 [clock] clock"},
+	"no positions": {func(r *decide.Reading) { r.Positions = nil },
+		"1 [unexplained_position unexplained_position] -", "1 [unexplained_position unexplained_position] unexplained_position"},
+	"an unpriced holding": {func(r *decide.Reading) {
+		r.Positions["X"] = broker.Position{Qty: decimal.NewFromInt(5), Unpriced: true}
+	}, "2 [] -", "2 [] -"},
+	"another stock bought": {func(r *decide.Reading) {
+		r.Positions["X"] = broker.Position{Qty: decimal.NewFromInt(300), Value: decimal.NewFromInt(30_000)}
+		r.Account.Cash.Decimal = r.Account.Cash.Decimal.Sub(decimal.NewFromInt(30_000))
+	}, "2 [] -", "2 [] -"},
+	"a bad print":             {barsOfA(156), "1 [jump] -", "1 [jump] -"},
+	"bad bars":                {barsOfA(156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a spike that is over":    {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},
+	"a mark of a cent":        {markA(0.01), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a huge mark":             {markA(12_500), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a close of zero":         {barsOfA(0), "1 [silent] -", "1 [silent] -"},
+	"no bars":                 {func(r *decide.Reading) { r.Stocks[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
+	"bars cannot be read":     {func(r *decide.Reading) { r.Stocks[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
+	"inactive":                {func(r *decide.Reading) { r.Stocks[b].Asset = &broker.Asset{Inactive: true} }, "1 [delisted] -", "1 [delisted] delisted"},
+	"a false split record":    {splitRecord(2), "2 [] -", "2 [] -"},
+	"a false adjustment":      {adjustedTo(62.5), "1 [history] -", "2 [] -"},
+	"the last bar is missing": {adjustedTo(0), "1 [history] -", "2 [] -"},
+}
+
+func TestALieForAMinuteChangesNothing(t *testing.T) {
+	for name, c := range lies {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "[A, B]")
+			w.tick(c.lie)
+			w.want("at once", c.atOnce)
+			w.now = w.now.Add(time.Minute)
+			w.tick(nil)
+			w.want("a minute later", "2 [] -")
+			last, state := w.journal.Last, w.journal.State
+			if last.Stocks[a].Return != 0 || last.GuardScale != 1 || state.EquityPeak != 100_000 || state.Transfers != 0 {
+				t.Errorf("return %v, guard %v, peak %v, transfers %v", last.Stocks[a].Return, last.GuardScale, state.EquityPeak, state.Transfers)
+			}
+		})
+	}
+}
+
+func TestALieThatLastsIsAcceptedOrHaltsAndThenEndsUnaided(t *testing.T) {
+	for name, c := range lies {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "[A, B]")
+			for _, stretch := range []struct {
+				lie     func(*decide.Reading)
+				summary string
+			}{{c.lie, c.lasting}, {nil, "2 [] -"}} {
+				for range 60 {
+					w.tick(stretch.lie)
+					w.now = w.now.Add(time.Minute)
+				}
+				w.want("after an hour", stretch.summary)
+			}
+			if peak := w.journal.State.EquityPeak; peak < 99_999 || peak > 100_001 {
+				t.Errorf("the peak is %v", peak)
+			}
+		})
+	}
+}
+
+func TestARealCrashClosesThePositionsWhateverElseIsWrong(t *testing.T) {
+	for name, lie := range map[string]func(*decide.Reading){
+		"nothing":           nil,
+		"B has no bars":     lies["no bars"].lie,
+		"A has no bars":     func(r *decide.Reading) { r.Stocks[a].Bars = nil },
+		"stale equity":      func(r *decide.Reading) { r.Account.Equity = decimal.NewFromInt(100_000) },
+		"a deposit":         addCash(50_000),
+		"no positions":      lies["no positions"].lie,
+		"a blocked account": lies["blocked"].lie,
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "[A, B]")
+			w.now, w.slot = w.now.Add(-5*time.Hour), w.slot.AddDate(0, 0, -1) // no stage is due
+			w.tick(nil)
+			w.prices[a] = 37.5 // 200 shares lose $17,500
+			for range 3 {
+				w.now = w.now.Add(time.Minute)
+				w.tick(lie)
+			}
+			if halt := w.journal.Halt; halt == nil || !halt.Closes || !strings.Contains(halt.Reason, "fell 17.5%") {
+				t.Fatalf("the halt is %+v", halt)
+			}
+		})
+	}
+}
+
+func TestTheReturnAcrossANight(t *testing.T) {
+	for name, c := range map[string]struct {
+		price         float64
+		lie           func(*decide.Reading)
+		before        string
+		percent, kind float64 // the return once resumed, and the split that is stored
+	}{
+		"a dividend":                 {122.5, adjustedTo(122.5), "2 [] -", 0, 0},
+		"a split":                    {25.5, both(splitRecord(5), adjustedTo(25)), "1 [split] split", 2, 5},
+		"a split with no record":     {25.5, adjustedTo(25), "1 [split] split", 2, 5},
+		"a split never adjusted for": {25.5, splitRecord(5), "1 [split] split", 2, 5},
+		"a wrong ratio on record":    {25.5, both(splitRecord(50), adjustedTo(25)), "1 [split] split", 2, 5},
+		"a fall like a split":        {83, nil, "1 [split_like] -", -33.6, 0},
+		"a fall unlike one":          {100, nil, "2 [] -", -20, 0},
+		"beyond max_move":            {212.5, nil, "1 [max_move] max_move", 70, 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "[A, B]")
+			w.prices[a] = c.price
+			w.tick(c.lie)
+			w.want("at once", c.before)
+			decide.Accept(&w.journal.State, w.journal.Halt != nil)
+			w.journal.Halt = nil
+			w.tick(c.lie)
+			w.want("after a resume", "2 [] -")
+			stock := w.journal.Last.Stocks[a]
+			if got, want := fmt.Sprintf("%.6f %.6f", 100*stock.Return, stock.Split), fmt.Sprintf("%.6f %.6f", c.percent, c.kind); got != want {
+				t.Errorf("the return and the split are %s, want %s", got, want)
+			}
+		})
+	}
+}
+
+func TestATransferKeepsTheDrawdown(t *testing.T) {
+	w := newWorld(t, "[A, B]")
+	w.prices[a] = 100 // a loss of $5,000, which is 5%
+	w.tick(nil)
+	w.cash -= 47_500 // half of what is left
+	w.tick(nil)
+	w.now = w.now.Add(30 * time.Minute)
+	notices := strings.Join(w.tick(nil).Notices, "; ")
+	if state := w.journal.State; state.EquityPeak != 50_000 || state.Equity != 47_500 || state.Transfers != -47_500 || !strings.Contains(notices, "transfer of -$47,500.00") {
+		t.Errorf("%+v\n%s", state, notices)
+	}
+}
+
+func TestAResumeForAHaltDoesNotAcceptABadPrint(t *testing.T) {
+	w := newWorld(t, "[A, B]")
+	w.tick(barsOfA(156))
+	if accepted := decide.Accept(&w.journal.State, true); len(accepted) != 0 {
+		t.Errorf("accepted %v", accepted)
+	}
+	if accepted := decide.Accept(&w.journal.State, false); len(accepted) != 1 {
+		t.Errorf("a resume for the wait itself accepted %v", accepted)
+	}
+}
+
+func TestAStockHoldsBackOnlyItsOwnPairs(t *testing.T) {
+	stagesOfPairs := func(w *world) string {
+		pairs := w.journal.Last.Pairs
+		return fmt.Sprint(w.journal.Stages(), pairs[0].Stages, pairs[1].Stages, pairs[2].Stages)
+	}
+	silentC := func(r *decide.Reading) { r.Stocks[2].Bars = nil }
+	for name, c := range map[string]struct {
+		wait   time.Duration
+		stages string // in all, then of A/B, A/C and B/C
+	}{"it catches up that day": {time.Minute, "2 2 2 2"}, "it skips the stage": {18 * time.Hour, "2 2 1 1"}} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "[A, B, C]")
+			w.prices[a] = 130
+			w.tick(silentC)
+			w.now = w.now.Add(c.wait)
+			w.tick(nil)
+			if got := stagesOfPairs(w); got != c.stages {
+				t.Fatalf("the stages are %s, want %s", got, c.stages)
+			}
+		})
+	}
+
+	w := newWorld(t, "[A, B, C]")
+	w.prices[a] = 130
+	w.tick(silentC)
+	w.nextDay()
+	w.prices[a] = 135
+	w.tick(nil)
+	if got := fmt.Sprintf("%.9f %v", w.journal.Last.Pairs[1].Returns[0], w.journal.Last.Pairs[1].Days); got != "0.080000000 2" {
+		t.Errorf("from $125 to $135 in two days, the return and the days are %s", got)
+	}
+}
+
+func TestOrdersFromPositionsToTargets(t *testing.T) {
+	open := func(stock int, qty int64, reduces bool) []*journal.Order {
+		return []*journal.Order{{ClientID: "x", Stock: stock, Qty: decimal.NewFromInt(qty), Reduces: reduces, Status: "new"}}
+	}
+	// The account can carry $30,000, and every share costs $100.
+	for name, c := range map[string]struct {
+		held, target [3]int64
+		orders       []*journal.Order
+		doubt        int
+		next         string
+	}{
+		"reductions go first":             {[3]int64{0, 100, -100}, [3]int64{100, 50, -50}, nil, -2, "B-50 C50"},
+		"a change of side takes two":      {[3]int64{100, 0, 0}, [3]int64{-100, 0, 0}, nil, -2, "A-100"},
+		"an entry fits beside a laggard":  {[3]int64{0, 150, 0}, [3]int64{100, 0, 0}, open(b, -150, true), -2, "A100"},
+		"an entry does not":               {[3]int64{0, 250, 0}, [3]int64{100, 0, 0}, open(b, -250, true), -2, ""},
+		"nor beside a short":              {[3]int64{0, -250, 0}, [3]int64{100, 0, 0}, open(b, 250, true), -2, ""},
+		"nor beside an open entry":        {[3]int64{0, 0, 0}, [3]int64{100, 0, 0}, open(b, 250, false), -2, ""},
+		"the second of two entries waits": {[3]int64{0, 150, 0}, [3]int64{100, 0, 100}, open(b, -150, true), -2, "A100"},
+		"a doubt holds its stock":         {[3]int64{}, [3]int64{10, 10, 10}, nil, a, "B10 C10"},
+		"or the whole account":            {[3]int64{}, [3]int64{10, 10, 10}, nil, journal.WholeAccount, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, "[A, B, C]")
+			desk := decide.Desk{Config: w.config, Snapshot: w.journal, Now: w.now, Positions: map[string]broker.Position{}, Assets: map[int]broker.Asset{}}
+			desk.Orders, desk.Last.Account.Equity = c.orders, 15_000
+			desk.Snapshot.State.Doubts = []journal.Doubt{{Stock: c.doubt, Kind: decide.Jump}}
+			for stock, symbol := range w.config.Stocks {
+				held := decimal.NewFromInt(c.held[stock])
+				desk.Snapshot.State.Stocks[stock].Held, desk.Positions[symbol] = held, broker.Position{Qty: held}
+				desk.Last.Stocks[stock] = journal.Stock{Price: 100, Shares: decimal.NewFromInt(c.target[stock]), Borrowable: true}
+				desk.Assets[stock] = broker.Asset{Tradable: true, Borrowable: true}
+			}
+			var next []string
+			for _, trade := range desk.Plan().Next {
+				next = append(next, w.config.Stocks[trade.Stock]+trade.Qty.String())
+			}
+			if got := strings.Join(next, " "); got != c.next {
+				t.Errorf("got %q, want %q", got, c.next)
+			}
+		})
+	}
+}
+
+func TestAShortCountsAsExposure(t *testing.T) {
+	w := newWorld(t, "[A, B]")
+	if got := w.tick(nil).Stage.Account.Exposure; got != 25_000+20_000 {
+		t.Errorf("the exposure is %v", got)
+	}
+}
