@@ -92,35 +92,46 @@ func (l *lognormal) draw(b *batch, stage int) {
 
 // fromNormalsGo turns the normals in b.returns into returns.
 func fromNormalsGo(l *lognormal, b *batch) {
-	for i := range b.returns[0][:b.paths] {
-		w1, w2 := b.returns[0][i], b.returns[1][i]
-		b.returns[0][i] = exp2m1(l.mean1 + l.spread1*w1)
-		b.returns[1][i] = exp2m1(l.mean2 + l.shared*w1 + l.spread2*w2)
+	first, second := b.returns[0][:b.paths], b.returns[1][:b.paths]
+	for i, w1 := range first {
+		first[i], second[i] = l.mean1+l.spread1*w1, l.mean2+l.shared*w1+l.spread2*second[i]
 	}
+	exp2m1(first)
+	exp2m1(second)
 }
 
-// exp2m1 returns 2^x − 1 for |x| < 1000, to 13 digits and without the branches of math.Expm1. With
-// x = k + r and k whole, that is 2^k·(2^r − 1) + 2^k − 1, and 11 terms of Taylor's series give 2^r − 1.
-func exp2m1(x float64) float64 {
+// exp2m1 cuts each doubling into this many steps.
+const (
+	stepBits = 6
+	steps    = 1 << stepBits
+)
+
+// powersOfTwo holds the bits of 2^(i/steps).
+var powersOfTwo = func() (powers [steps]uint64) {
+	for i := range powers {
+		powers[i] = math.Float64bits(math.Exp2(float64(i) / steps))
+	}
+	return powers
+}()
+
+// exp2m1 replaces each x, of size below 1000, with 2^x − 1, to 13 digits and without the branches
+// of math.Expm1. With x = k + r and k a whole number of steps, that is 2^k·(2^r − 1) + 2^k − 1.
+// A table gives 2^k, and five terms of Taylor's series give 2^r − 1.
+func exp2m1(values []float64) {
 	const (
-		shift = 3<<51 + 1023 // adding it rounds to a whole number and leaves 2^k's exponent in the low bits
+		shift = 3 << (51 - stepBits) // adding it rounds to whole steps, and leaves their number in the low bits
 		c1    = math.Ln2
 		c2    = c1 * c1 / 2
 		c3    = c2 * c1 / 3
 		c4    = c3 * c1 / 4
 		c5    = c4 * c1 / 5
-		c6    = c5 * c1 / 6
-		c7    = c6 * c1 / 7
-		c8    = c7 * c1 / 8
-		c9    = c8 * c1 / 9
-		c10   = c9 * c1 / 10
-		c11   = c10 * c1 / 11
 	)
-	shifted := x + shift
-	r := x - (shifted - shift)
-	r2 := r * r
-	odd := c1 + r2*(c3+r2*(c5+r2*(c7+r2*(c9+r2*c11))))
-	even := c2 + r2*(c4+r2*(c6+r2*(c8+r2*c10)))
-	power := math.Float64frombits(math.Float64bits(shifted) << 52)
-	return power*r*(odd+r*even) + (power - 1)
+	for i, x := range values {
+		shifted := x + shift
+		k := math.Float64bits(shifted)
+		power := math.Float64frombits(powersOfTwo[k%steps] + k>>stepBits<<52) // whole doublings go to the exponent
+		r := x - (shifted - shift)
+		r2 := r * r
+		values[i] = power*r*(c1+r*c2+r2*(c3+r*c4+r2*c5)) + (power - 1)
+	}
 }

@@ -28,7 +28,8 @@ CONSTANT(term9, $1.01780860092397e-07)
 CONSTANT(term10, $7.054911620801123e-09)
 CONSTANT(term11, $4.4455382718708116e-10)
 
-// EXP2M1 replaces x with exp2m1(x), and uses Y2 to Y5.
+// EXP2M1 replaces x with 2^x - 1, and uses Y2 to Y5. It is exp2m1 with whole doublings for steps,
+// since a vector takes 11 terms faster than it looks up a table.
 #define EXP2M1(x) \
 	VADDPD      shift<>(SB), x, Y2  \ // shifted
 	VSUBPD      shift<>(SB), Y2, Y3 \ // k
