@@ -1,13 +1,18 @@
-// Command bench times a command of ours, as a whole process, beside a peer's.
+// Command bench times commands of ours, as whole processes, beside a peer's.
 //
 //	go run ./scripts/bench [-runs N] OURS... -- PEER...
+//	go run ./scripts/bench [-runs N] [-python PATH] simulate|study
 //
 // The peer times itself and prints its seconds as its last line, so its start-up does not count
 // and ours does. It runs first, so it may write the files that both read.
+//
+// The second form builds the bot and takes the figures that the docs give for one command. Run it
+// from the project's root. It finds its peers and prices below CCSLS_REFERENCE_DIR.
 package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -17,24 +22,42 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"text/tabwriter"
 	"time"
 )
 
 func main() {
-	runs := flag.Int("runs", 11, "how often to run our command")
+	runs := flag.Int("runs", 11, "how often to run each command of ours")
+	python := flag.String("python", "python3", "a Python that has Numba and pandas")
 	flag.Parse()
-	if err := compare(os.Stdout, flag.Args(), *runs); err != nil {
+	if err := bench(os.Stdout, flag.Args(), *runs, *python); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func compare(w io.Writer, args []string, runs int) error {
-	split := slices.Index(args, "--")
-	if split < 1 || split == len(args)-1 || runs < 1 {
-		return errors.New("usage: bench [-runs N] OURS... -- PEER...")
+func bench(w io.Writer, args []string, runs int, python string) error {
+	switch split := slices.Index(args, "--"); {
+	case runs < 1:
+		return errors.New("-runs must be 1 or more")
+	case len(args) == 1 && suites[args[0]] != nil:
+		return runSuite(w, args[0], runs, python)
+	case split > 0 && split < len(args)-1:
+		return compare(w, runs, args[split+1:], job{"ours", args[:split]})
 	}
-	peer, err := run(args[split+1:])
+	return errors.New("usage: bench [-runs N] OURS... -- PEER..., or bench [-runs N] [-python PATH] simulate|study")
+}
+
+// A job is a command of ours.
+type job struct {
+	name string
+	args []string
+}
+
+// compare writes a table of the jobs' times beside the peer's. The jobs take turns, so that a
+// busy spell on the machine slows them alike.
+func compare(w io.Writer, runs int, peerArgs []string, jobs ...job) error {
+	peer, err := run(peerArgs)
 	if err != nil {
 		return err
 	}
@@ -44,26 +67,35 @@ func compare(w io.Writer, args []string, runs int) error {
 	if err != nil {
 		return fmt.Errorf("the peer's last line must be its seconds, and is %q", last)
 	}
-
-	var seconds []float64
-	var peakMB float64
+	measured := make([][]measurement, len(jobs))
 	for range runs {
-		ours, err := run(args[:split])
-		if err != nil {
-			return err
+		for i, job := range jobs {
+			m, err := run(job.args)
+			if err != nil {
+				return err
+			}
+			measured[i] = append(measured[i], m)
 		}
-		seconds, peakMB = append(seconds, ours.seconds), max(peakMB, ours.peakMB)
 	}
-	slices.Sort(seconds)
-	median := seconds[runs/2]
-	_, err = fmt.Fprintf(w, "peer   %.3f s, %.0f MB (by its own clock)\nours   %.3f s, %.0f MB (whole process; median of %d, from %.3f to %.3f)\nratio  %.1f\n",
-		peerSeconds, peer.peakMB, median, peakMB, runs, seconds[0], seconds[runs-1], peerSeconds/median)
-	return err
+
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	fmt.Fprintf(table, "\tmedian of %d\trange\tCPU\tpeak memory\tpeer ÷ ours\n", runs)
+	fmt.Fprintf(table, "peer, by its own clock\t%.3f s\t\t\t%.0f MB\t\n", peerSeconds, peer.peakMB)
+	for i, all := range measured {
+		slices.SortFunc(all, func(a, b measurement) int { return cmp.Compare(a.seconds, b.seconds) })
+		median, peakMB := all[runs/2], 0.0
+		for _, m := range all {
+			peakMB = max(peakMB, m.peakMB)
+		}
+		fmt.Fprintf(table, "%s\t%.3f s\t%.3f to %.3f\t%.2f s\t%.0f MB\t%.1f\n",
+			jobs[i].name, median.seconds, all[0].seconds, all[runs-1].seconds, median.cpuSeconds, peakMB, peerSeconds/median.seconds)
+	}
+	return table.Flush()
 }
 
 type measurement struct {
-	output          string
-	seconds, peakMB float64
+	output                      string
+	seconds, cpuSeconds, peakMB float64
 }
 
 func run(args []string) (measurement, error) {
@@ -75,5 +107,6 @@ func run(args []string) (measurement, error) {
 		return measurement{}, fmt.Errorf("%s: %w\n%s", args[0], err, &stderr)
 	}
 	seconds := time.Since(start).Seconds()
-	return measurement{stdout.String(), seconds, peakBytes(cmd.ProcessState) / 1e6}, nil
+	cpu := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+	return measurement{stdout.String(), seconds, cpu.Seconds(), peakBytes(cmd.ProcessState) / 1e6}, nil
 }

@@ -21,10 +21,18 @@ func TestCompareReadsThePeersLastLine(t *testing.T) {
 		return []string{os.Args[0], "print", "ours", "--", os.Args[0], "print", peerOutput}
 	}
 	var out strings.Builder
-	if err := compare(&out, command("mean 1.87\n12.5"), 1); err != nil || !strings.HasPrefix(out.String(), "peer   12.500 s") {
+	if err := bench(&out, command("mean 1.87\n12.5"), 1, ""); err != nil || !strings.Contains(out.String(), "own clock   12.500 s") {
 		t.Errorf("got %q, %v", &out, err)
 	}
-	if err := compare(&out, command("12.5\ndone"), 1); err == nil {
+	if err := bench(&out, command("12.5\ndone"), 1, ""); err == nil {
 		t.Error("a last line that is no number was accepted")
+	}
+}
+
+func TestWidenRepeatsTheStocksUnderNewNames(t *testing.T) {
+	var out strings.Builder
+	err := widen(&out, strings.NewReader("Date,A,B\n2024-01-02,1,2\n"), 5)
+	if want := "Date,A,B,A1,B1,A2\n2024-01-02,1,2,1,2,1\n"; err != nil || out.String() != want {
+		t.Errorf("got %q and %v, want %q", &out, err, want)
 	}
 }

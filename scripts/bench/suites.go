@@ -1,0 +1,125 @@
+package main
+
+import (
+	"compress/gzip"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+)
+
+// suites are the comparisons that the docs quote, by the command that they time.
+var suites = map[string]func(*suite) error{"simulate": (*suite).simulate, "study": (*suite).study}
+
+type suite struct {
+	w                  io.Writer
+	runs               int
+	python             string
+	reference, scratch string // folders
+	bot, portableBot   string
+}
+
+func runSuite(w io.Writer, name string, runs int, python string) (err error) {
+	s := &suite{w: w, runs: runs, python: python, reference: os.Getenv("CCSLS_REFERENCE_DIR")}
+	if s.reference == "" {
+		return errors.New("set CCSLS_REFERENCE_DIR to the folder that holds the peers and the prices")
+	}
+	if s.scratch, err = os.MkdirTemp("", "bench"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(s.scratch)
+	s.bot, s.portableBot = filepath.Join(s.scratch, "bot.exe"), filepath.Join(s.scratch, "portable.exe")
+	for path, tags := range map[string]string{s.bot: "", s.portableBot: "purego"} {
+		if _, err := run([]string{"go", "build", "-tags=" + tags, "-o", path, "./cmd/bot"}); err != nil {
+			return err
+		}
+	}
+	return suites[name](s)
+}
+
+// compare writes one titled table. The peer is a script and its argument.
+func (s *suite) compare(title, script, argument string, jobs ...job) error {
+	fmt.Fprintf(s.w, "\n%s\n", title)
+	return compare(s.w, s.runs, []string{s.python, filepath.Join(s.reference, "peers", script), argument}, jobs...)
+}
+
+func (s *suite) simulate() error {
+	simulate := func(name, bot, paths string) job {
+		model := []string{"--mu", "0.023374,0.031014", "--variance", "0.0083333,0.016333", "--stages", "30"}
+		return job{name, slices.Concat([]string{bot, "simulate", "--config", "scripts/bench/paper.yaml", "--paths", paths}, model)}
+	}
+	const million, tenMillion = "1000000", "10000000"
+	err := s.compare("1 million paths", "numba_mc.py", million, simulate("ours", s.bot, million), simulate("purego", s.portableBot, million))
+	if err != nil {
+		return err
+	}
+	return s.compare("10 million paths", "numba_mc.py", tenMillion, simulate("ours", s.bot, tenMillion))
+}
+
+func (s *suite) study() error {
+	study := func(name, bot, config, prices string) job {
+		return job{name, []string{bot, "study", "--config", config, prices}}
+	}
+	const example, delayed = "config.example.yaml", "scripts/bench/delayed.yaml"
+	universe := filepath.Join(s.reference, "data", "universe", "sp500-survivors.csv.gz")
+	err := s.compare("350 stocks", "numba_study.py", universe,
+		study("ours", s.bot, example, universe),
+		study("with delays", s.bot, delayed, universe),
+		study("purego", s.portableBot, example, universe))
+	if err != nil {
+		return err
+	}
+	wide := filepath.Join(s.scratch, "wide.csv.gz")
+	if err := widenFile(wide, universe, 1106); err != nil {
+		return err
+	}
+	return s.compare("1,106 stocks: ten times the pairs", "numba_study.py", wide, study("ours", s.bot, example, wide))
+}
+
+// widenFile is widen for gzipped files. It streams, because a child's peak memory starts from ours.
+func widenFile(to, from string, stocks int) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	text, err := gzip.NewReader(source)
+	if err != nil {
+		return err
+	}
+	file, err := os.Create(to)
+	if err != nil {
+		return err
+	}
+	zipped := gzip.NewWriter(file)
+	return errors.Join(widen(zipped, text, stocks), zipped.Close(), file.Close())
+}
+
+// widen repeats the columns of a file of dates and prices until it has so many stocks.
+func widen(w io.Writer, r io.Reader, stocks int) error {
+	in, out := csv.NewReader(r), csv.NewWriter(w)
+	for header := true; ; header = false {
+		row, err := in.Read()
+		if errors.Is(err, io.EOF) {
+			out.Flush()
+			return out.Error()
+		} else if err != nil {
+			return err
+		}
+		had := len(row) - 1
+		for stock := had; stock < stocks; stock++ {
+			cell := row[1+stock%had]
+			if header {
+				cell += strconv.Itoa(stock / had)
+			}
+			row = append(row, cell)
+		}
+		if err := out.Write(row); err != nil {
+			return err
+		}
+	}
+}
