@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
@@ -65,6 +66,13 @@ type visit struct {
 func (v *visit) open(width int64) {
 	v.page.Store(new(sample(4000)))
 	v.Open(v.server.URL, width)
+}
+
+func call[P, R any](v *visit, command cdp.Command[P, R], params P) {
+	v.t.Helper()
+	if _, err := chromedp.Call(v.Context, command, params); err != nil {
+		v.t.Fatal(err)
+	}
 }
 
 // place returns the pixel at a share of an element's width and height.
@@ -130,6 +138,7 @@ func TestInABrowser(t *testing.T) {
 	v.keepsTheReadersPlace()
 	v.followsDarkMode()
 	v.readsWithoutJavaScript()
+	v.saysWhenTheBotIsGone()
 }
 
 func (v *visit) readsByMouseAndKeyboard() {
@@ -146,6 +155,8 @@ func (v *visit) readsByMouseAndKeyboard() {
 	v.want(".readout", atStage4000)
 	v.Do(chromedp.KeyEvent(kb.Home + kb.ArrowRight + kb.ArrowRight + kb.ArrowLeft))
 	v.want(".readout strong", "Fri 2001-01-05") // 4,001 points are read at every fourth
+	v.Do(chromedp.KeyEvent(kb.ArrowRight, chromedp.KeyModifiers(kb.ModifierShift)))
+	v.want(".readout strong", "Mon 2001-03-26") // twenty stops on
 	v.Do(chromedp.KeyEvent(kb.Escape))
 	v.want(".readout")
 	v.CheckSound(3)
@@ -154,7 +165,14 @@ func (v *visit) readsByMouseAndKeyboard() {
 func (v *visit) readsByTouch() {
 	v.open(browser.Phone)
 	v.Do(chromedp.EmulateViewport(browser.Phone, 800, chromedp.EmulateTouch))
-	v.Do(chromedp.TapXY(v.place(".plot", 0.25, 0.5)))
+	finger := func(kind input.DispatchTouchEventType, right float64) {
+		x, y := v.place(".plot", right, 0.5)
+		call(v, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: []*input.TouchPoint{{X: x, Y: y}}})
+	}
+	finger(input.DispatchTouchEventTypeTouchStart, 0.5)
+	v.want(".readout strong", "Sat 2006-06-24")
+	finger(input.DispatchTouchEventTypeTouchMove, 0.25)
+	finger(input.DispatchTouchEventTypeTouchEnd, 0.25)
 	v.want(".readout", atStage1000)
 	v.CheckSound(3)
 	v.Do(chromedp.TapXY(v.place("h1", 0.5, 0.5)))
@@ -194,9 +212,7 @@ func (v *visit) followsDarkMode() {
 		.map(color => Math.max(...color.match(/\d+/g)))`
 	for _, scheme := range []string{"dark", "light"} {
 		media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}
-		if _, err := chromedp.Call(v.Context, emulation.SetEmulatedMedia, media); err != nil {
-			v.t.Fatal(err)
-		}
+		call(v, emulation.SetEmulatedMedia, media)
 		got := browser.Eval[[2]int](v.Browser, brightness)
 		if paper, ink := got[0], got[1]; scheme == "dark" && ink-paper < 150 || scheme == "light" && paper-ink < 150 {
 			v.t.Errorf("%s: paper of brightness %d, ink of %d", scheme, paper, ink)
@@ -205,9 +221,8 @@ func (v *visit) followsDarkMode() {
 }
 
 func (v *visit) readsWithoutJavaScript() {
-	if _, err := chromedp.Call(v.Context, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}); err != nil {
-		v.t.Fatal(err)
-	}
+	call(v, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
+	defer call(v, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: false})
 	v.open(browser.Phone)
 	v.CheckSound(3)
 	v.want("[type=search]")
@@ -225,4 +240,11 @@ func (v *visit) readsWithoutJavaScript() {
 	v.wantRows(10, "pair 0 -$4,000.00")
 	v.click(".folded .switch")
 	v.wantRows(190, "pair 0 -$4,000.00")
+}
+
+func (v *visit) saysWhenTheBotIsGone() {
+	v.open(browser.Phone)
+	v.want("#offline")
+	v.server.Close()
+	v.See("The bot is not answering", "4000 stages")
 }

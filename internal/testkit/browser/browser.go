@@ -18,7 +18,10 @@ import (
 )
 
 // Widths of a window, in pixels.
-const Phone, Desktop = 360, 1200
+const (
+	Phone   = 360
+	Desktop = 1200
+)
 
 // Browser is one tab. Context is for chromedp.Call.
 type Browser struct {
