@@ -29,8 +29,13 @@ func TestADrawdownClosesPositionsAndHaltsOnce(t *testing.T) {
 
 func TestAFallInTheAccountIsADrawdownToo(t *testing.T) {
 	r := holding(t, "risk: {max_drawdown: 0.25}")
-	r.Sim.Deposit(-30_000)
-	wantHalt(r, r.Day(125, 100), "the account's equity fell 30.0%")
+	r.Sim.AddBar("OTHER", r.Sessions[1].Open, 100)
+	r.Sim.TradeByHand("OTHER", decimal.NewFromInt(600))
+	minutes(r, 1)
+	r.Sim.AddBar("OTHER", r.Sessions[2].Open, 50)
+	want(r, "halted on one reading", r.Day(125, 100).Halted, nil)
+	r.Sim.AdvanceTo(r.Sessions[3].Open)
+	wantHalt(r, r.Tick(), "the account's equity fell 30.0%")
 	wantHeld(r, "0 0")
 }
 
@@ -41,6 +46,9 @@ func TestALargeMoveHaltsBeforeItReachesTheBooks(t *testing.T) {
 	wantPosts(r, "")
 
 	r.Check(r.Resume())
+	r.Wait(time.Minute)
+	r.Price(80, 150)
+	wantIn(r, r.Tick().String(), "B jumped")
 	r.Wait(time.Minute)
 	r.Price(80, 150)
 	wantHalt(r, r.Tick(), "B moved 50.0%")
@@ -65,7 +73,7 @@ func TestAnUnexplainedPositionStopsAllOrdersAndThenHalts(t *testing.T) {
 	r := holding(t, "")
 	r.Sim.TradeByHand("B", decimal.NewFromInt(3))
 	outcome := r.Day(100, 100)
-	want(r, "stage taken", *outcome.Stage, 2)
+	want(r, "stage taken", outcome.Stage, nil)
 	want(r, "halted after a minute", minutes(r, 1).Halted, nil)
 	r.Stop() // the two minutes outlive a restart
 	wantHalt(r, minutes(r, 1), "the broker shows 3 shares, and the bot's own fills add up to 0")
@@ -150,8 +158,7 @@ func TestFlattenInAnOutageStillHalts(t *testing.T) {
 	wantError(r, r.Flatten(), "halted, but not flat yet")
 	view, err := ledger.ReadView(t.Context(), r.Config, r.Sim.Now())
 	r.Check(err)
-	_, detail := view.Status.Headline()
-	wantIn(r, detail, "not flat yet")
+	wantIn(r, view.Status.String(), "not flat yet")
 	r.Network = nil
 	r.Day(150, 100)
 	wantPosts(r, "A-20")
@@ -168,6 +175,17 @@ func TestATicksOwnHaltDoesNotReplaceTheUsers(t *testing.T) {
 	}
 	wantHalt(r, r.Day(100, 100), "by hand")
 	want(r, "stage", r.Snapshot().StageNumber(), 1)
+	wantPosts(r, "")
+}
+
+func TestAHaltByHandOutlastsOneThatLiftsItself(t *testing.T) {
+	r := holding(t, "")
+	r.Sim.Change(func(c *fakealpaca.Conditions) { c.Blocked = true })
+	wantHalt(r, r.Day(100, 100), "blocked trading")
+	_, err := r.Operate((*live.Bot).HaltNow)
+	r.Check(err)
+	r.Sim.Change(func(c *fakealpaca.Conditions) { c.Blocked = false })
+	wantHalt(r, minutes(r, 2), "by hand")
 	wantPosts(r, "")
 }
 

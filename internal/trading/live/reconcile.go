@@ -34,8 +34,12 @@ func (t *tick) reconcile(ctx context.Context) error {
 		t.cancelUnwanted(ctx)
 		var plan decide.Plan
 		plan, assetErr = t.plan(ctx)
-		if len(plan.Next) == 0 && !t.waiting() || t.Timer.Now().Sub(lastSend) >= orderWait || t.outOfTime() {
+		if len(plan.Next) == 0 && !t.waiting() || t.Timer.Now().Sub(lastSend) >= orderWait {
 			break
+		}
+		if t.outOfTime() {
+			_, err := t.stillFresh(ctx) // to say so if the machine slept
+			return err
 		}
 		if len(plan.Next) > 0 {
 			if open, err := t.sendAll(ctx, plan.Next); err != nil || !open {

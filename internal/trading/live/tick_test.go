@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/broker/alpaca"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/testkit/rig"
@@ -54,7 +55,7 @@ func TestAFirstStartOnASundayWaitsForMonday(t *testing.T) {
 
 func TestCheckNamesEachRemedy(t *testing.T) {
 	r := rig.On(t, rig.Simple+`schedule: "0 20 * * *"`, fakealpaca.Weekdays(time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC), 9), 5000)
-	r.Config.Symbols[1] = "NOPE"
+	r.Config.Stocks[1] = "NOPE"
 	r.Sim.Change(func(c *fakealpaca.Conditions) { c.HardToBorrow["A"] = true })
 	wantIn(r, check(r).String(), "ok    shorting", "FAIL  equity", "lower `capital`", "FAIL  A", "hard to borrow",
 		"FAIL  NOPE", "check `symbols`", "FAIL  data", "max_bar_age", "FAIL  schedule", "@close-10m")
@@ -81,8 +82,9 @@ func TestADryRunStoresAndSendsNothing(t *testing.T) {
 }
 
 func TestTheGuardScalesTargetsDownAndSaysSo(t *testing.T) {
-	r := started(t, "risk: {max_leverage: 0.5}")
+	r := rig.New(t, rig.Simple+"risk: {max_leverage: 0.5}")
 	r.Sim.Deposit(2500 - 100_000)
+	r.Day(100, 100)
 	wantIn(r, r.Day(125, 100).String(), "the guard scaled")
 	wantHeld(r, "10 0") // $1,250 is half of the equity
 	r.Day(150, 100)
@@ -94,7 +96,7 @@ func TestAShadowBookSendsNoOrder(t *testing.T) {
 	r.Day(100, 100)
 	r.Day(125, 100)
 	wantPosts(r, "A+20")
-	want(r, "the shadow's targets", r.Snapshot().Last.Books[1].Target, [2]float64{2500, 1250})
+	want(r, "the shadow's targets", r.Snapshot().Last.Pairs[0].Books[1].Target, [2]float64{2500, 1250})
 }
 
 func TestSmallCorrectionsWait(t *testing.T) {
@@ -283,4 +285,77 @@ func TestOrdersThatNeverFillAreTroubleOnAMinuteSchedule(t *testing.T) {
 func TestARareScheduleStartsAtOnceAndKnowsItsNextStage(t *testing.T) {
 	r := rig.New(t, rig.Simple+`schedule: "0 10 1 5 *"`)
 	wantIn(r, r.Day(100, 100).String(), "Took the first prices", "Next stage: Fri 2026-05-01 10:00 EDT")
+}
+
+func TestKeysThatWereMendedAreReadAgain(t *testing.T) {
+	r := holding(t, "")
+	revoked := r.Sim.ClientOptions("http://127.0.0.1")
+	revoked.SecretKey, revoked.Transport = "revoked", r
+	old, err := alpaca.New(revoked)
+	r.Check(err)
+	inEnv := broker.Broker(old)
+	r.Bot.Broker, r.Bot.Reconnect = old, func() (broker.Broker, error) { return inEnv, nil }
+	r.NextSlot()
+	r.Price(100, 100)
+	want(r, "final", live.IsRefusal(failedTick(r, "did not accept the keys")), false)
+	inEnv = r.Client()
+	r.Tick()
+	wantHeld(r, "5 0")
+}
+
+func TestOnlyAHealthyTickBeats(t *testing.T) {
+	r := holding(t, "")
+	beats := 0
+	r.Bot.Heartbeat = func() { beats++ }
+	minutes(r, 30) // some of them after the close
+	want(r, "beats", beats, 30)
+	r.NextSlot()
+	minutes(r, 2) // with no price
+	r.Price(100, 100)
+	_, err := r.Operate((*live.Bot).HaltNow)
+	r.Check(err)
+	minutes(r, 2)
+	want(r, "beats while failing or halted", beats, 30)
+}
+
+func TestTheDayIsSummarizedOnceAfterItsClose(t *testing.T) {
+	r := holding(t, "notify: {daily_summary: true}")
+	r.Day(100, 100)
+	minutes(r, 8)
+	want(r, "messages before the close", len(r.Messages), 0)
+	minutes(r, 5)
+	r.Stop()
+	minutes(r, 5)
+	r.Wait(4*24*time.Hour - 20*time.Minute) // to Sunday
+	minutes(r, 30)
+	// 20 shares lost $25 each, and were bought at a basis point over $125.
+	want(r, "messages", strings.Join(r.Messages, "\n"), "ccsls A/B: at the close of 2026-03-04, after 2 stages: equity $99,499.60; simple $9,500.00 (-5.0%)")
+}
+
+func TestALawWithMemorySurvivesRestarts(t *testing.T) {
+	const lagged = "symbols: [A, B]\nbooks: [{name: late, capital: 10000, i0: 0.5, k: 1, gamma: 0, delay: 1, memory: 1}]"
+	for _, restarts := range []bool{false, true} {
+		r := rig.New(t, lagged)
+		var targets []float64
+		for _, price := range []float64{100, 110, 99, 99, 99} {
+			r.Day(price, 100)
+			targets = append(targets, r.Snapshot().Last.Stocks[0].Dollars)
+			if restarts {
+				r.Stop()
+			}
+		}
+		// Each leg holds $5,000 for two stages, and the law sees each stage's gain alone, a stage late.
+		want(r, "targets", fmt.Sprintf("%.0f", targets), "[0 0 1000 -1000 0]")
+	}
+}
+
+func TestResumeLetsFailedOrdersBeTriedAgain(t *testing.T) {
+	r := started(t, "")
+	rejected := steps(step(1, "rejected", 0))
+	scripts(r, "A", rejected, rejected, rejected, rejected)
+	r.Day(125, 100)
+	wantIn(r, minutes(r, 8).String(), "4 orders have not reached the target", "`bot resume`")
+	r.Check(r.Resume())
+	r.Tick()
+	wantHeld(r, "20 0")
 }
