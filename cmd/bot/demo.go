@@ -26,16 +26,18 @@ type demoFlags struct {
 func (a *app) demoCommand() *cobra.Command {
 	var f demoFlags
 	cmd := &cobra.Command{
-		Use:   "demo [--csv FILE FILE]",
+		Use:   "demo [--csv FILE...]",
 		Short: "Watch the bot trade a simulated account, with no keys",
 		Long: `Run the real trading loop against a built-in simulator of Alpaca, with time sped up, on a year
 of made-up prices or on your own files. It needs no keys and leaves nothing behind.
+It trades as many pairs as the config has; with files, it chooses them as "bot backtest" does.
 
 On a terminal it serves the dashboard, plays slowly enough to watch, and stays up until Ctrl-C.
 With --json, or off a terminal, it runs flat out and exits.`,
 		Example: `  bot demo
   bot demo --seed 7 --json
-  bot demo --csv KO.csv PEP.csv`,
+  bot demo --csv KO.csv PEP.csv
+  bot demo --csv prices --symbols KO,PEP,XOM`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cfg, err := config.LoadOrExample(a.configPath)
 			if err != nil {
@@ -51,29 +53,31 @@ With --json, or off a terminal, it runs flat out and exits.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringArrayVar(&f.csv, "csv", nil, "play these prices: a `FILE` of both stocks, or two files")
+	flags.StringArrayVar(&f.csv, "csv", nil, "play these prices: a `FILE` for each stock, a folder of them, or one that holds them all")
 	flags.Uint64Var(&f.seed, "seed", 1, "the `NUMBER` that decides the made-up prices")
 	flags.StringVar(&f.listen, "listen", "", "serve the dashboard at `ADDRESS` (default on a terminal: a free port on loopback)")
 	f.files.register(cmd)
 	return cmd
 }
 
-// script takes args because a flag takes one word: the second file of --csv is an argument.
+// script takes args because a flag takes one word: the other files of --csv are arguments.
 func (f *demoFlags) script(cfg *config.Config, args []string, seeded bool) (*demo.Script, error) {
 	switch {
 	case len(f.csv) == 0 && (len(args) > 0 || f.files.given() != ""):
 		return nil, input.Bad(errors.New("price files go after --csv, as in `bot demo --csv KO.csv PEP.csv`"))
 	case len(f.csv) == 0:
-		return demo.MadeUp(f.seed)
+		return demo.MadeUp(cfg, f.seed)
 	case seeded:
 		return nil, input.Bad(errors.New("--seed is for made-up prices: leave it out, or leave out --csv"))
 	}
-	f.files.prefer(cfg)
-	pair, err := f.files.load(append(f.csv, args...))
-	if err != nil {
+	pair, panel, err := f.files.loadForBacktest(append(f.csv, args...), cfg)
+	switch {
+	case err != nil:
 		return nil, err
+	case pair != nil:
+		return demo.FromPair(pair)
 	}
-	return demo.FromPair(pair)
+	return demo.FromPanel(panel.Panel, panel.pairs)
 }
 
 func (a *app) demo(ctx context.Context, cfg *config.Config, script *demo.Script, listen string) error {

@@ -3,17 +3,16 @@ package demo
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
 
-	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/broker/alpaca"
+	"github.com/ccsls/ccsls/internal/books/contest"
 	"github.com/ccsls/ccsls/internal/books/limits"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/input/schedule"
@@ -34,9 +33,12 @@ type Demo struct {
 	Simulator *fakealpaca.Simulator
 
 	script   *Script
-	played   int
+	journal  *journal.Journal // for reading; nil until it is needed
+	played   int              // of the script's times
+	finished atomic.Bool
+	doubted  int
 	breaches []limits.Breach
-	cleanUp  []func()
+	folder   string
 }
 
 // New sets up a demo of the config's books.
@@ -47,29 +49,18 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 			d.Close()
 		}
 	}()
-	folder, err := os.MkdirTemp("", "ccsls-demo-")
-	if err != nil {
+	if d.folder, err = os.MkdirTemp("", "ccsls-demo-"); err != nil {
 		return nil, err
 	}
-	d.cleanUp = append(d.cleanUp, func() { _ = os.RemoveAll(folder) })
-	c.Symbols, c.State, c.NotifyEachStage = script.symbols, filepath.Join(folder, "demo.db"), false
+	c.Stocks, c.Pairs, c.State = script.stocks, script.pairs, filepath.Join(d.folder, "demo.db")
+	c.Broker.MaxBarAge, c.NotifyEachStage, c.NotifyDaily = script.barAge, false, false
 	if c.Schedule, err = schedule.Parse(script.schedule); err != nil {
 		return nil, err
 	}
-
-	tomorrow := fakealpaca.Weekdays(script.quotes[script.Stages()].Time.AddDate(0, 0, 1), 1) // so that there is a next stage
-	d.Simulator = fakealpaca.New(slices.Concat(script.sessions, tomorrow), c.Symbols[:], max(paperAccountUSD, c.TradedCapital()))
-	for _, quote := range script.quotes {
-		for stock, symbol := range c.Symbols {
-			d.Simulator.AddBar(symbol, quote.Time.Add(-time.Minute), quote.Prices[stock])
-		}
-	}
-	url, stop, err := d.Simulator.Listen()
-	if err != nil {
-		return nil, err
-	}
-	d.cleanUp = append(d.cleanUp, stop)
-	client, err := alpaca.New(d.Simulator.ClientOptions(url))
+	d.Simulator = newMarket(script, max(paperAccountUSD, c.TradedCapital()))
+	options := d.Simulator.ClientOptions("http://127.0.0.1")
+	options.Transport = d.Simulator // no request leaves the process
+	client, err := alpaca.New(options)
 	if err != nil {
 		return nil, err
 	}
@@ -86,6 +77,19 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 	return d, err
 }
 
+func newMarket(script *Script, cashUSD float64) *fakealpaca.Simulator {
+	tomorrow := fakealpaca.Weekdays(script.times[script.Stages()].AddDate(0, 0, 1), 1) // so that there is a next stage
+	market := fakealpaca.New(slices.Concat(script.sessions, tomorrow), script.stocks, cashUSD)
+	for stock, symbol := range script.stocks {
+		for i, at := range script.times {
+			if script.priced(stock, i) {
+				market.AddBar(symbol, at.Add(-time.Minute), script.prices[stock][i])
+			}
+		}
+	}
+	return market
+}
+
 // sampler lets through the first stages' lines and about a dozen more.
 type sampler struct{ demo *Demo }
 
@@ -96,7 +100,7 @@ func (s sampler) Sample(zerolog.Level) bool {
 // Dashboard returns what a server needs to show the demo, but for an address.
 func (d *Demo) Dashboard() web.Options {
 	return web.Options{
-		Config: d.Config, Pulse: d.Bot.Pulse, FinalStage: d.script.Stages(), Notice: "Demo: a simulated account on " + d.script.Origin + ".",
+		Config: d.Config, Pulse: d.Bot.Pulse, Finished: d.finished.Load, Notice: "Demo: a simulated account on " + d.script.Origin + ".",
 		Now: func() time.Time { return d.Bot.Pulse().Tick }, // the simulator's clock leaps a day ahead of each tick
 	}
 }
@@ -106,43 +110,19 @@ func (d *Demo) Close() {
 	if d.Bot != nil {
 		_ = d.Bot.Close() // its journal is about to go
 	}
-	for _, clean := range d.cleanUp {
-		clean()
+	if d.journal != nil {
+		_ = d.journal.Close()
 	}
-}
-
-// Step plays the next quote through one tick, and reports whether there are more.
-func (d *Demo) Step(ctx context.Context) (outcome live.Outcome, more bool, err error) {
-	d.Simulator.AdvanceTo(d.script.quotes[d.played].Time)
-	if outcome, err = d.Bot.Tick(ctx); err == nil && outcome.Stage == nil {
-		err = errors.New("the tick took no stage")
-	}
-	if err != nil {
-		return outcome, false, fmt.Errorf("at %s: %w", d.script.label(d.played), err)
-	}
-	d.played++
-	return outcome, d.played < len(d.script.quotes), nil
-}
-
-// Play plays the rest of the script, with real pauses that add up to about duration.
-func (d *Demo) Play(ctx context.Context, duration time.Duration) error {
-	pause := min(duration/time.Duration(d.script.Stages()), time.Second)
-	for {
-		if _, more, err := d.Step(ctx); !more {
-			return err
-		}
-		if err := (broker.SystemTimer{}).Sleep(ctx, pause); err != nil {
-			return err
-		}
-	}
+	_ = os.RemoveAll(d.folder) // an empty name removes nothing
 }
 
 // Result is the bot's status at the end of a demo.
 type Result struct {
 	ledger.Status
 	Prices    string          `json:"prices"`
-	Verdict   ledger.Verdict  `json:"verdict"`
+	Verdict   contest.Verdict `json:"verdict"`
 	WouldHalt []limits.Breach `json:"would_halt"`
+	Doubted   int             `json:"doubted"` // true readings that the bot would not act on at once
 }
 
 // Result reads the journal back, as `bot status` would.
@@ -152,7 +132,7 @@ func (d *Demo) Result(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	view.Status.Warnings = append(view.Status.Warnings, d.script.Warnings...)
-	return Result{view.Status, d.script.Origin, view.Comparison.Verdict, d.breaches}, nil
+	return Result{view.Status, d.script.Origin, view.Comparison.Verdict, d.breaches, d.doubted}, nil
 }
 
 func (r Result) String() string {
@@ -161,6 +141,11 @@ func (r Result) String() string {
 	if summary := limits.Summary(r.WouldHalt); summary != "" {
 		books.Prose = append(books.Prose, summary)
 	}
-	books.Prose = append(books.Prose, "This was a simulated account on "+r.Prices+". One run is one sample, and on real prices this strategy often loses: try `bot backtest` and `bot simulate` before `bot init`.")
-	return report.Text(books)
+	if r.Doubted > 0 {
+		books.Prose = append(books.Prose, "The bot doubted "+report.Plural(r.Doubted, "true reading")+
+			", such as a sudden jump. The demo accepted each with `bot resume`; a live bot waits for more evidence, or for you.")
+	}
+	caveat := "This was a simulated account on " + r.Prices + ". One run is one sample, and on real prices this strategy often loses: " +
+		"try `bot backtest` and `bot simulate` before `bot init`."
+	return report.Text(books, r.PairsSection(), report.Section{Prose: []string{caveat}})
 }

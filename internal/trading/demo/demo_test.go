@@ -1,8 +1,10 @@
 package demo
 
 import (
+	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -11,11 +13,14 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/ccsls/ccsls"
+	"github.com/ccsls/ccsls/internal/books/limits"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/input/prices"
+	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/research/history"
 	"github.com/ccsls/ccsls/internal/testkit/reference"
 	"github.com/ccsls/ccsls/internal/trading/journal"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
 func must[T any](value T, err error) T {
@@ -25,15 +30,18 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// play runs a whole demo, and checks the account against the books after every stage.
+// play runs a whole demo. It checks the account against the books after every stage, and audits the journal.
 func play(t *testing.T, c *config.Config, script *Script) (result Result, guarded int) {
 	d := must(New(t.Context(), *c, script, func(func() time.Time) zerolog.Logger { return zerolog.Nop() }))
 	defer d.Close()
 	var j *journal.Journal
-	for played, more := 0, true; more; played++ {
-		outcome, left, err := d.Step(t.Context())
-		if more = left; err != nil {
+	for i := range script.times {
+		outcome, err := d.Step(t.Context())
+		if err != nil {
 			t.Fatal(err)
+		}
+		if len(outcome.Doubts) > 0 || !script.hasAPair(i) { // a stock has no price, so some are not traded
+			continue
 		}
 		if j == nil {
 			j = must(journal.Open(d.Config.State, journal.Options{ReadOnly: true}))
@@ -41,26 +49,26 @@ func play(t *testing.T, c *config.Config, script *Script) (result Result, guarde
 		}
 		stage := must(j.Snapshot()).Last
 		if said := slices.ContainsFunc(outcome.Notes, func(note string) bool { return strings.Contains(note, "guard") }); said != (stage.GuardScale < 1) {
-			t.Fatalf("stage %d: the guard's scale is %v, and the notes are %q", played, stage.GuardScale, outcome.Notes)
+			t.Fatalf("stage %d: the guard's scale is %v, and the notes are %q", i, stage.GuardScale, outcome.Notes)
 		} else if said {
 			guarded++
 		}
-		for stock, symbol := range d.Config.Symbols {
-			target, price := 0.0, script.quotes[played].Prices[stock]
-			for _, book := range stage.Books {
-				target += book.Target[stock] * stage.GuardScale
-			}
+		for stock, symbol := range script.stocks {
+			target, price := stage.Stocks[stock].Dollars*stage.GuardScale, script.prices[stock][i]
 			slack := c.Broker.MinOrderUSD
 			if target < 0 {
-				slack = max(slack, price)
+				slack += price
 			}
 			if held := d.Simulator.Held(symbol).InexactFloat64() * price; math.Abs(held-target) > slack+0.01 {
-				t.Fatalf("stage %d: $%.2f of %s, with a target of $%.2f: %q", played, held, symbol, target, outcome.Notes)
+				t.Fatalf("stage %d: $%.2f of %s, with a target of $%.2f: %q", i, held, symbol, target, outcome.Notes)
 			}
 		}
 	}
 	if refusals := d.Simulator.Refusals(); len(refusals) > 0 {
 		t.Errorf("%d refusals, such as: %s", len(refusals), refusals[0])
+	}
+	if audit := must(ledger.RunAudit(t.Context(), d.Config)); !audit.OK || math.Abs(float64(audit.Gap.Items.Remainder)) > 0.05 {
+		t.Error(audit)
 	}
 	return must(d.Result(t.Context())), guarded
 }
@@ -68,8 +76,8 @@ func play(t *testing.T, c *config.Config, script *Script) (result Result, guarde
 func TestMadeUpPricesAreLabelledAndNothingIsLeft(t *testing.T) {
 	temp := t.TempDir()
 	t.Setenv("TMPDIR", temp)
-	bold := must(config.Parse("", "books: [{name: bold, capital: 100000, i0: [3, 3], k: [3, 3], gamma: 0.9}]"))
-	result, guarded := play(t, bold, must(MadeUp(1)))
+	bold := must(config.Parse("", "books: [{name: bold, capital: 100000, i0: 3, k: 3, gamma: 0.9}]"))
+	result, guarded := play(t, bold, must(MadeUp(bold, 1)))
 	if result.Stages != 252 || guarded == 0 || !strings.Contains(result.String(), "made-up prices") {
 		t.Errorf("%d stages guarded:\n%s", guarded, result)
 	}
@@ -78,22 +86,77 @@ func TestMadeUpPricesAreLabelledAndNothingIsLeft(t *testing.T) {
 	}
 }
 
-func TestTheLiveLoopEqualsTheBacktest(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes 24 years of stages through HTTP")
+const lateBooks = `
+costs: {trade_bps: 1}
+books:
+  - {name: prompt, capital: 30000, i0: 1, k: 2, gamma: 0.9, horizon: 7}
+  - {name: late, capital: 30000, i0: 1, k: 2, gamma: 0, delay: 2, memory: 5}`
+
+func TestFiftyStocksReachTheirTargets(t *testing.T) {
+	var pairs []string
+	for i := range 25 {
+		pairs = append(pairs, fmt.Sprintf("[A%d, B%d]", i, i))
 	}
-	for stages, files := range map[int][2]string{6083: {"KO.csv", "PEP.csv"}, 0: {"NVDA-1min.csv", "AMD-1min.csv"}} {
-		t.Run(files[0], func(t *testing.T) {
-			t.Parallel()
-			paths := []string{reference.Path(t, "data/pairs/"+files[0]), reference.Path(t, "data/pairs/"+files[1])}
-			c, pair := must(config.Parse("", ccsls.ExampleConfig())), must(prices.LoadPair(paths, prices.Options{}))
-			live, _ := play(t, c, must(FromPair(pair)))
-			replay := must(history.Run(t.Context(), c, pair, history.Options{}))
-			if live.Stages != replay.Stages || stages > 0 && live.Stages != stages || !slices.Equal(live.WouldHalt, replay.WouldHalt) {
-				t.Errorf("%d stages and %v; the backtest has %d and %v", live.Stages, live.WouldHalt, replay.Stages, replay.WouldHalt)
+	c := must(config.Parse("", "pairs: ["+strings.Join(pairs, ", ")+"]"+lateBooks))
+	script := must(MadeUp(c, 1))
+	script.times = script.times[:8]
+	if result, _ := play(t, c, script); len(result.Pairs) != 25 || result.Pairs[24].Stages != 7 || !strings.Contains(result.String(), "FAKEW2/FAKEX2") {
+		t.Error(result)
+	}
+}
+
+func wantEqual(t *testing.T, demo Result, backtest *history.Result) {
+	t.Helper()
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(b) }
+	sameBreach := func(a, b limits.Breach) bool { return a.Time == b.Time && a.Limit == b.Limit && near(a.Size, b.Size) }
+	if demo.Stages != backtest.Stages || !slices.EqualFunc(demo.WouldHalt, backtest.WouldHalt, sameBreach) {
+		t.Errorf("%d stages and %v; the backtest has %d and %v", demo.Stages, demo.WouldHalt, backtest.Stages, backtest.WouldHalt)
+	}
+	got, want := report.Text(report.Section{Table: demo.Table()}, demo.PairsSection()), report.Text(report.Section{Table: backtest.Table()}, backtest.PairsSection())
+	exact := len(demo.Pairs) > 1 || demo.Books[0].Value == backtest.Books[0].Value && demo.Books[1].Legs == backtest.Books[1].Legs
+	if got != want || !exact || !near(float64(demo.Books[1].Value), float64(backtest.Books[1].Value)) {
+		t.Errorf("the demo:\n%s\nthe backtest:\n%s", got, want)
+	}
+}
+
+// C starts late, B has a gap and at one time stands alone, and A halves as in a split.
+func TestManyPairsWithGapsAndAJumpEqualTheBacktest(t *testing.T) {
+	rows := []string{"100,50,", "101,51,", "99,52,20", "100,,21", "102,,20.5", ",53,", "51,52,21", "52,51,21.5", "51,50,22", "52,49,", "53,50,22.5"}
+	for name, stamp := range map[string]string{"days": "2026-03-%02d", "minutes": "2026-03-02 10:%02d:00"} {
+		t.Run(name, func(t *testing.T) {
+			text := "time,A,B,C\n"
+			for i, row := range rows {
+				text += fmt.Sprintf(stamp+",%s\n", 2+i+i/5*2*strings.Count(name, "days"), row)
 			}
-			if got, want := live.Table().String(), replay.Table().String(); got != want || live.Books[0].Value != replay.Books[0].Value || live.Books[1].Legs != replay.Books[1].Legs {
-				t.Errorf("the demo:\n%s\nthe backtest:\n%s", got, want)
+			path := filepath.Join(t.TempDir(), "wide.csv")
+			must(0, os.WriteFile(path, []byte(text), 0o600))
+			c := must(config.Parse("", "symbols: [A, B, C]"+lateBooks))
+			panel := must(prices.LoadPanel([]string{path}, prices.Options{Symbols: c.Stocks}))
+			result, _ := play(t, c, must(FromPanel(panel, c.Pairs)))
+			wantEqual(t, result, must(history.RunMany(t.Context(), c, panel, c.Pairs, history.Options{})))
+			if result.Doubted != 1 || !strings.Contains(result.String(), "doubted 1 true reading") {
+				t.Errorf("%d doubted", result.Doubted)
+			}
+		})
+	}
+}
+
+func TestOnRealPricesTheLiveLoopEqualsTheBacktest(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it plays 72 years of days")
+	}
+	for _, c := range []struct {
+		first, second string
+		doubted       int
+	}{{"KO", "PEP", 0}, {"XOM", "CVX", 0}, {"SPY", "TLT", 0}, {"NVDA-1min", "AMD-1min", 0}} {
+		t.Run(c.first, func(t *testing.T) {
+			t.Parallel()
+			paths := []string{reference.Path(t, "data/pairs/"+c.first+".csv"), reference.Path(t, "data/pairs/"+c.second+".csv")}
+			example, pair := must(config.Parse("", ccsls.ExampleConfig())), must(prices.LoadPair(paths, prices.Options{}))
+			result, _ := play(t, example, must(FromPair(pair)))
+			wantEqual(t, result, must(history.Run(t.Context(), example, pair, history.Options{})))
+			if result.Doubted != c.doubted {
+				t.Errorf("the bot doubted %d true readings in %d stages, not %d", result.Doubted, result.Stages, c.doubted)
 			}
 		})
 	}

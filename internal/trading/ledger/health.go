@@ -3,10 +3,10 @@ package ledger
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
@@ -17,19 +17,15 @@ func overdue(pulse journal.Pulse, now time.Time) bool {
 	return !pulse.Due.IsZero() && now.Add(pulse.Skew).Sub(pulse.Due) > overdueAfter
 }
 
-// OpenDoubts returns the doubts that hold something back.
-func OpenDoubts(state journal.State) []journal.Doubt {
-	return slices.DeleteFunc(slices.Clone(state.Doubts), func(d journal.Doubt) bool { return d.Accepted })
-}
-
 // Health returns why a running bot needs attention, or nil. now is the machine's time.
 func Health(s journal.Snapshot, now time.Time) error {
 	if s.Halt != nil {
 		return errors.New("halted: " + s.Halt.Reason)
 	}
 	pulse := s.Pulse
-	for _, doubt := range OpenDoubts(s.State) {
-		if doubt.Stopped || now.Add(pulse.Skew).Sub(doubt.Since) >= journal.LastingTrouble {
+	for _, doubt := range s.State.Doubts {
+		lasting := now.Add(pulse.Skew).Sub(doubt.Since) >= journal.LastingTrouble
+		if decide.Holds(doubt) && (doubt.Stopped || lasting) {
 			return fmt.Errorf("in doubt since %s: %s", report.Stamp(doubt.Since), doubt.Text)
 		}
 	}

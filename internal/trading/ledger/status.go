@@ -11,6 +11,7 @@ import (
 
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/output/report"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
@@ -33,11 +34,12 @@ type Status struct {
 	OpenOrders []journal.ShownOrder `json:"open_orders"`
 	Warnings   []string             `json:"warnings"`
 
-	stalled bool // there has been no tick for too long
-	closing bool // the halt is to close positions, and some are left
+	stalled  bool // there has been no tick for too long
+	heldBack bool // a doubt keeps stages or orders back
+	closing  bool // the halt is to close positions, and some are left
 }
 
-// Doubt is a reading that the bot does not act on.
+// Doubt is a reading that the bot does not believe yet.
 type Doubt struct {
 	Symbol  *string   `json:"symbol"` // nil if it is about the whole account
 	Kind    string    `json:"kind"`
@@ -64,7 +66,8 @@ func describe(s journal.Snapshot, standings books.Standings, running bool, now t
 		Standings: standings, Symbols: symbols, Running: running,
 		LastTick: optional(s.Pulse.Tick), Equity: report.Optional(nil), EquityTime: optional(s.State.Valued),
 		Doubts: []Doubt{}, OpenOrders: []journal.ShownOrder{}, Warnings: append([]string{}, s.Pulse.Notes...),
-		stalled: !s.Pulse.Tick.IsZero() && now.Sub(s.Pulse.Tick).Abs() > overdueAfter,
+		heldBack: slices.ContainsFunc(s.State.Doubts, decide.Holds),
+		stalled:  !s.Pulse.Tick.IsZero() && now.Sub(s.Pulse.Tick).Abs() > overdueAfter,
 	}
 	if s.Halt != nil {
 		status.Halted, status.HaltKind = &s.Halt.Reason, &s.Halt.Kind
@@ -85,7 +88,7 @@ func describe(s journal.Snapshot, standings books.Standings, running bool, now t
 	}
 	holds := slices.ContainsFunc(status.Positions, func(p Position) bool { return !p.Held.IsZero() && !p.Retired })
 	status.closing = s.Halt != nil && s.Halt.Closes && holds
-	for _, d := range OpenDoubts(s.State) {
+	for _, d := range decide.Standing(s.State) {
 		doubt := Doubt{Kind: d.Kind, Since: d.Since, Text: d.Text, Stopped: d.Stopped}
 		if d.Stock != journal.WholeAccount {
 			doubt.Symbol = &symbols[d.Stock]
@@ -103,7 +106,7 @@ func describe(s journal.Snapshot, standings books.Standings, running bool, now t
 func position(s journal.Snapshot, stock int) Position {
 	known := s.State.Stocks[stock]
 	p := Position{Symbol: known.Symbol, Held: known.Held, Retired: known.Retired}
-	for _, doubt := range OpenDoubts(s.State) {
+	for _, doubt := range decide.Standing(s.State) {
 		if doubt.Stock != stock {
 			continue
 		}
@@ -159,7 +162,7 @@ func (s Status) headline() (state, detail string) {
 		state = "Failing"
 	case s.stalled:
 		state = "Stalled"
-	case len(s.Doubts) > 0:
+	case s.heldBack:
 		state, detail = "In doubt", detail+" No order rests on "+s.doubted()+" until that ends."
 	}
 	if s.Trouble != nil {
@@ -178,7 +181,7 @@ func (s Status) doubted() string {
 	}
 	const mostNamed = 5
 	switch {
-	case slices.ContainsFunc(s.Doubts, func(d Doubt) bool { return d.Symbol == nil }):
+	case slices.ContainsFunc(s.Doubts, func(d Doubt) bool { return d.Symbol == nil && d.Kind != decide.Others }):
 		return "the readings of the account"
 	case len(symbols) > mostNamed:
 		return "the readings of " + report.Plural(len(symbols), "stock")

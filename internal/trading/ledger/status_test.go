@@ -8,6 +8,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
@@ -47,10 +48,11 @@ func TestStatusAndHealthSayWhatIsWrong(t *testing.T) {
 			[]string{"FAILING."}, "no answer"},
 		"a new doubt": {doubt(journal.Doubt{Stock: 1, Since: ago(4)}),
 			[]string{"IN DOUBT.", "readings of B", "16:46 EST: it looks wrong.", "B (in doubt) 10 12 $400.00 A 0"}, ""},
-		"a lasting doubt":    {doubt(journal.Doubt{Stock: journal.WholeAccount, Since: ago(5)}), []string{"readings of the account"}, "it looks wrong"},
-		"a stopped doubt":    {doubt(journal.Doubt{Stock: 2, Since: now, Stopped: true}), []string{"readings of C"}, "it looks wrong"},
-		"an accepted doubt":  {doubt(journal.Doubt{Stock: 1, Since: ago(60), Accepted: true}), []string{"RUNNING.", "B 10 12"}, ""},
-		"a doubted position": {doubt(journal.Doubt{Stock: 1, Since: now, Kind: journal.PositionDoubt}), []string{"B (in doubt) 7 12"}, ""},
+		"a lasting doubt":                 {doubt(journal.Doubt{Stock: journal.WholeAccount, Since: ago(5)}), []string{"readings of the account"}, "it looks wrong"},
+		"a stopped doubt":                 {doubt(journal.Doubt{Stock: 2, Since: now, Stopped: true}), []string{"readings of C"}, "it looks wrong"},
+		"a doubt that holds nothing back": {doubt(journal.Doubt{Stock: journal.WholeAccount, Since: ago(9), Kind: decide.Others}), []string{"RUNNING.", "it looks wrong"}, ""},
+		"an accepted doubt":               {doubt(journal.Doubt{Stock: 1, Since: ago(60), Accepted: true}), []string{"RUNNING.", "B 10 12"}, ""},
+		"a doubted position":              {doubt(journal.Doubt{Stock: 1, Since: now, Kind: journal.PositionDoubt}), []string{"B (in doubt) 7 12"}, ""},
 		"renamed and retired": {func(s *journal.Snapshot) { s.State.Stocks[1].Symbol, s.State.Stocks[1].Retired = "NEW", true },
 			[]string{"NEW (retired) 10 0", "A/NEW (retired)"}, ""},
 		"an open order": {func(s *journal.Snapshot) {

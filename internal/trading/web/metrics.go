@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/ccsls/ccsls/internal/input/config"
+	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
@@ -37,7 +38,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	g.flag("healthy", "1 if /healthz passes.", ledger.Health(s, c.server.options.Now()) == nil, nil)
 	g.flag("halted", "1 if the bot is halted.", s.Halt != nil, nil)
 	g.flag("failing", "1 if the latest tick met trouble.", s.Pulse.Trouble != "", nil)
-	g.set("doubts", "Readings that the bot does not act on.", float64(len(ledger.OpenDoubts(s.State))), nil)
+	g.set("doubts", "Readings that the bot does not believe yet.", float64(len(decide.Standing(s.State))), nil)
 	g.set("stages", "Slots in which the books took a return.", float64(s.Stages()), nil)
 	g.moment("last_tick", "When the bot last ticked.", s.Pulse.Tick)
 	g.moment("next_stage", "When the next stage can be taken.", s.Pulse.Next)
@@ -74,7 +75,7 @@ func (g gauges) moment(name, help string, t time.Time) {
 }
 
 func (g gauges) stocks(s journal.Snapshot) {
-	doubts := ledger.OpenDoubts(s.State)
+	doubts := decide.Standing(s.State)
 	for i, stock := range s.State.Stocks {
 		labels := prometheus.Labels{"symbol": stock.Symbol}
 		inDoubt := slices.ContainsFunc(doubts, func(d journal.Doubt) bool { return d.Stock == i })

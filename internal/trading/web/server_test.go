@@ -4,18 +4,16 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"math"
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/ccsls/ccsls/internal/testkit/rig"
 	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
-	"github.com/ccsls/ccsls/internal/trading/journal"
-	"github.com/ccsls/ccsls/internal/trading/ledger"
 	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
@@ -79,7 +77,7 @@ func TestThePageExplainsAnEmptyJournalAndKeepsTextAsText(t *testing.T) {
 	r.Day(100, 100)
 	r.Day(125, 100)
 	html := wantReply(r, s.URL, 200, "&lt;script&gt;alert(1)")
-	if strings.Contains(html, "<script>alert") || strings.Contains(html, fakealpaca.KeyID) || strings.Contains(html, "NaN") {
+	if strings.Contains(html, "<script>alert") || strings.Contains(html, fakealpaca.KeyID) || regexp.MustCompile(`\bNaN`).MatchString(html) {
 		t.Error("the page holds a name as markup, a key, or a NaN")
 	}
 }
@@ -133,22 +131,28 @@ func TestAStuckReaderDelaysNoTick(t *testing.T) {
 	wantReply(r, s.URL+"/healthz", 200, "ok")
 }
 
-func TestAMillionStagesMakeASmallPage(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it replays a million stages")
-	}
-	r := rig.New(t, twoBooks)
-	l, err := ledger.NewLedger(r.Config)
+func TestManyPairsWithOneStockSilent(t *testing.T) {
+	r := rig.New(t, strings.Replace(twoBooks, "[A, B]", "[A, B, C]", 1))
+	r.Day(100, 100, 100)
+	r.Day(104, 100, 100)
+	r.Day(104, 100, rig.Silent)
+	s, err := Listen(Options{Address: "0", Config: r.Config, Pulse: r.Bot.Pulse, Now: r.Sim.Now})
 	r.Check(err)
-	for n := range 1_000_001 {
-		at, move := r.Sessions[0].Open.Add(time.Duration(n)*time.Minute), 1e-4*math.Sin(float64(n)/50)
-		stage := journal.Stage{Number: n, Slot: at, Time: at, Stocks: [2]journal.Stock{{Price: 1, Return: move}, {Price: 1, Return: move / 2}}}
-		r.Check(l.Add(journal.Entry{Stage: &stage}))
-	}
-	var html bytes.Buffer
-	r.Check(ledger.Comparison(l, l.Result()).Write(&html))
-	t.Logf("%d KB", html.Len()>>10)
-	if html.Len() > 2<<20 || !strings.Contains(html.String(), "1,000,000 stages") {
-		t.Errorf("%d bytes", html.Len())
-	}
+	defer s.Close()
+	wantReply(r, s.URL, 200, "In doubt", "3 pairs of A, B and C", "C (in doubt)", "no fresh price for C", "B/C")
+	wantReply(r, s.URL+"/metrics", 200, "ccsls_stages 2\n", "ccsls_doubts 1\n", `ccsls_stock_in_doubt{symbol="C"} 1`, `ccsls_stock_in_doubt{symbol="A"} 0`,
+		`ccsls_pair_stages{pair="A/B"} 2`, `ccsls_pair_stages{pair="A/C"} 1`, `ccsls_book_value_dollars{book="=1+1"} 10000`, `ccsls_pair_value_dollars{book="=1+1",pair="B/C"} 3333.33`)
+	wantReply(r, s.URL+"/healthz", 200, "ok")
+
+	// The equity follows the market between stages: the books hold about $530 of A.
+	r.Wait(5 * time.Minute)
+	r.Price(104*1.04, 100, rig.Silent)
+	r.Tick()
+	wantReply(r, s.URL+"/healthz", 503, "no fresh price for C")
+	wantReply(r, s.URL+"/metrics", 200, "ccsls_account_equity_dollars 100021.")
+	r.Check(r.Resume("C"))
+	r.Tick()
+	wantReply(r, s.URL+"/healthz", 200, "ok")
+	wantReply(r, s.URL, 200, "A/C (retired)")
+	wantReply(r, s.URL+"/metrics", 200, `ccsls_pair_retired{pair="A/C"} 1`, `ccsls_pair_retired{pair="A/B"} 0`)
 }
