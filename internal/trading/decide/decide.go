@@ -7,6 +7,7 @@
 package decide
 
 import (
+	"slices"
 	"time"
 
 	"github.com/ccsls/ccsls/broker"
@@ -23,6 +24,7 @@ type Reading struct {
 	OffCalendar bool      // the calendar has no session now
 	Account     broker.Account
 	Positions   map[string]broker.Position
+	BarsFailure error          // why no stock's bars could be read
 	Stocks      []StockReading // as the config's stocks
 }
 
@@ -87,7 +89,12 @@ func Tick(rules Rules, before journal.Snapshot, reading Reading, runner *books.R
 	for stock := range j.stocks {
 		if !j.State.Stocks[stock].Retired {
 			j.weighStock(stock)
+		} else if o := OpenOrder(before.Orders, stock); o != nil && Expired(o, broker.Position{}, j.Now) {
+			j.Dead = append(j.Dead, o)
 		}
+	}
+	if reading.BarsFailure != nil {
+		j.doubt(journal.WholeAccount, NoData, 0, reading.BarsFailure.Error())
 	}
 	j.weighAccount()
 	j.closeDoubts()
@@ -132,6 +139,11 @@ func InAny(c *config.Config, chosen []bool, stock int) bool {
 		}
 	}
 	return false
+}
+
+// AllRetired reports whether the bot has no pair left.
+func AllRetired(c *config.Config, state journal.State) bool {
+	return state.Stocks != nil && !slices.ContainsFunc(c.Pairs, func(pair [2]int) bool { return !retired(state, pair) })
 }
 
 func retired(state journal.State, pair [2]int) bool {

@@ -204,18 +204,22 @@ var lies = map[string]struct {
 		r.Positions["X"] = broker.Position{Qty: decimal.NewFromInt(300), Value: decimal.NewFromInt(30_000)}
 		r.Account.Cash.Decimal = r.Account.Cash.Decimal.Sub(decimal.NewFromInt(30_000))
 	}, "2 [] -", "2 [] -"},
-	"a bad print":             {barsOfA(156), "1 [jump] -", "1 [jump] -"},
-	"bad bars":                {barsOfA(156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
-	"a spike that is over":    {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},
-	"a mark of a cent":        {markA(0.01), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
-	"a huge mark":             {markA(12_500), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
-	"a close of zero":         {barsOfA(0), "1 [silent] -", "1 [silent] -"},
-	"no bars":                 {func(r *decide.Reading) { r.Stocks[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
-	"bars cannot be read":     {func(r *decide.Reading) { r.Stocks[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
-	"inactive":                {func(r *decide.Reading) { r.Stocks[b].Asset = &broker.Asset{Inactive: true} }, "1 [delisted] -", "1 [delisted] delisted"},
-	"a false split record":    {splitRecord(2), "2 [] -", "2 [] -"},
-	"a false adjustment":      {adjustedTo(62.5), "1 [history] -", "2 [] -"},
-	"the last bar is missing": {adjustedTo(0), "1 [history] -", "2 [] -"},
+	"a bad print":          {barsOfA(156), "1 [jump] -", "1 [jump] -"},
+	"bad bars":             {barsOfA(156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a spike that is over": {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},
+	"a mark of a cent":     {markA(0.01), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a huge mark":          {markA(12_500), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a close of zero":      {barsOfA(0), "1 [silent] -", "1 [silent] -"},
+	"no bars":              {func(r *decide.Reading) { r.Stocks[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
+	"bars cannot be read":  {func(r *decide.Reading) { r.Stocks[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
+	"no data": {func(r *decide.Reading) {
+		r.Stocks[a].Bars, r.Stocks[b].Bars, r.BarsFailure = nil, nil, errors.New("down")
+	}, "1 [no_data] -", "1 [no_data] -"},
+	"a short cannot be borrowed": {func(r *decide.Reading) { r.Stocks[b].Asset.Borrowable = false }, "1 [borrow] -", "2 [] -"},
+	"inactive":                   {func(r *decide.Reading) { r.Stocks[b].Asset = &broker.Asset{Inactive: true} }, "1 [delisted] -", "1 [delisted] delisted"},
+	"a false split record":       {splitRecord(2), "2 [] -", "2 [] -"},
+	"a false adjustment":         {adjustedTo(62.5), "1 [history] -", "2 [] -"},
+	"the last bar is missing":    {adjustedTo(0), "1 [history] -", "2 [] -"},
 }
 
 func TestALieForAMinuteChangesNothing(t *testing.T) {

@@ -22,9 +22,11 @@ const (
 	Split     = "split"
 	LargeMove = limits.MaxMove
 	Delisted  = "delisted"
+	Borrow    = "borrow" // a stock that is held short can suddenly not be borrowed
 	Position  = journal.PositionDoubt
 	LateOrder = "late_order" // the position shows a fill that the order does not
 
+	NoData      = "no_data" // the request for all stocks' bars failed
 	Equity      = "equity"
 	Cash        = "cash"
 	BuyingPower = "buying_power"
@@ -64,9 +66,11 @@ var policies = map[string]policy{
 	Split:     {0, needsResume, "Run `bot resume` to trade on from the present positions", false},
 	LargeMove: {0, needsResume, "Check the price, then run `bot resume` to accept it, or `bot flatten` to get out", false},
 	Delisted:  {10 * time.Minute, stops, "`bot flatten` closes what can be closed, and `bot resume --retire SYMBOL` keeps its pairs at their last value and trades the rest", true},
+	Borrow:    {2 * time.Minute, accepted, "Its pairs wait two minutes, and then the bot buys the shares back; `bot resume` does that now", false},
 	Position:  {SettleTime, stops, "No order goes out in it until they agree. `bot resume` takes the broker's position as the bot's own and trades it to its target; `bot flatten` closes it", true},
 	LateOrder: {10 * time.Minute, accepted, "Its pairs wait ten minutes for the order, and then the position is believed; `bot flatten` gets out", true},
 
+	NoData:      {0, waits, "The next tick tries again; `bot check` looks for the cause, and `bot flatten` gets out", true},
 	Equity:      {30 * time.Minute, stops, "The bot waits until they agree; `bot resume` trades on by its own count", false},
 	Cash:        {30 * time.Minute, accepted, "The bot waits half an hour, and then takes it for a transfer; `bot resume` does that now", false},
 	BuyingPower: {5 * time.Minute, accepted, "The bot waits five minutes, and then fits its targets to it; `bot resume` does that now", false},

@@ -39,6 +39,7 @@ func (j *judge) weighStock(stock int) {
 	}
 	j.keep(stock, Split, LargeMove)
 	j.weighListing(stock)
+	j.weighBorrowing(stock)
 	j.weighPrice(stock)
 	j.weighOvernight(stock)
 	j.weighMove(stock)
@@ -62,6 +63,17 @@ func (j *judge) weighListing(stock int) {
 		j.doubt(stock, Delisted, 0, j.symbol(stock)+" is inactive at the broker: it looks delisted, as after a takeover")
 	case j.State.Stocks[stock].AssetID == "":
 		j.State.Stocks[stock].AssetID = asset.ID
+	}
+}
+
+// weighBorrowing keeps one reading from closing a short position until the next stage.
+func (j *judge) weighBorrowing(stock int) {
+	asset, last := j.Reading.Stocks[stock].Asset, j.before.Last
+	if asset == nil || asset.Borrowable || asset.Inactive || !InAny(j.Config, j.due, stock) {
+		return
+	}
+	if last != nil && last.Stocks[stock].Borrowable && j.State.Stocks[stock].Held.IsNegative() {
+		j.doubt(stock, Borrow, 0, "the account is short "+j.symbol(stock)+", and the broker now says that it cannot be sold short")
 	}
 }
 
@@ -117,6 +129,7 @@ func (j *judge) withoutBar(stock int, why error) {
 	j.keep(stock, WrongMark)
 	_, delisted := find(j.State.Doubts, stock, Delisted)
 	switch {
+	case j.BarsFailure != nil: // one doubt says it for all stocks
 	case j.Reading.Stocks[stock].Failure != nil:
 		j.doubt(stock, Unread, 0, why.Error())
 	case InAny(j.Config, j.due, stock) && !delisted && (j.before.Halt == nil || LiftsItself(j.before.Halt)):

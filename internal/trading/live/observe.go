@@ -63,9 +63,9 @@ func (t *tick) observe(ctx context.Context) (decide.Reading, error) {
 	due := decide.DuePairs(t.Config, t.Snapshot, reading.Slot, now)
 
 	symbols := t.symbols()
-	reading.Stocks = t.readStocks(ctx, due)
+	reading.Stocks, reading.BarsFailure = t.readStocks(ctx, due)
 	if !slices.Equal(symbols, t.symbols()) { // a look-up has found a new ticker
-		reading.Stocks = t.readStocks(ctx, due)
+		reading.Stocks, reading.BarsFailure = t.readStocks(ctx, due)
 	}
 	// A split that came while the machine slept would be in one reading of prices and not the other.
 	if slices.Contains(due, true) || t.Timer.Now().Round(0).Sub(t.began.Round(0)).Abs() > decide.SettleTime {
@@ -99,8 +99,8 @@ func (t *tick) readPositions(ctx context.Context) error {
 
 func (t *tick) position(stock int) broker.Position { return t.positions[t.symbol(stock)] }
 
-func (t *tick) readStocks(ctx context.Context, due []bool) []decide.StockReading {
-	readings := make([]decide.StockReading, len(t.State.Stocks))
+func (t *tick) readStocks(ctx context.Context, due []bool) (readings []decide.StockReading, barsErr error) {
+	readings = make([]decide.StockReading, len(t.State.Stocks))
 	bars, barsErr := t.recentBars(ctx, t.clock.Now)
 	var overnight []int
 	for stock, state := range t.State.Stocks {
@@ -108,10 +108,11 @@ func (t *tick) readStocks(ctx context.Context, due []bool) []decide.StockReading
 			continue
 		}
 		r := &readings[stock]
-		r.Bars, r.Failure = bars[state.Symbol], barsErr
+		r.Bars = bars[state.Symbol]
 		stageDue := decide.InAny(t.Config, due, stock) && (t.Halt == nil || decide.LiftsItself(t.Halt))
 		agrees := decide.Agrees(state, t.position(stock))
-		if stageDue || barsErr == nil && len(r.Bars) == 0 && !state.Held.IsZero() || t.doubted(stock, decide.Delisted) || !agrees {
+		wentSilent := len(r.Bars) == 0 && !state.Held.IsZero()
+		if barsErr == nil && (stageDue || wentSilent) || t.doubted(stock, decide.Delisted) || !agrees {
 			if asset, err := t.asset(ctx, stock); err == nil {
 				r.Asset = &asset
 			} else if stageDue {
@@ -126,7 +127,7 @@ func (t *tick) readStocks(ctx context.Context, due []bool) []decide.StockReading
 		}
 	}
 	t.readPasts(ctx, overnight, readings)
-	return readings
+	return readings, barsErr
 }
 
 func (t *tick) doubted(stock int, kind string) bool {

@@ -62,6 +62,9 @@ func (t *tick) noteTexts() []string {
 	if t.mayTrade() && !t.closing() && t.Last.GuardScale < 1 {
 		texts = append(texts, "the guard scaled the targets down to what the account can carry")
 	}
+	if decide.AllRetired(t.Config, t.State) {
+		texts = append(texts, "every pair is retired, so no more stages are taken: to trade other stocks, name them and a new `state` in the config")
+	}
 	return texts
 }
 

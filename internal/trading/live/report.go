@@ -79,6 +79,9 @@ func (t *tick) trouble(err error) string {
 			return n.Text
 		}
 	}
+	if !t.clock.Open && inSession(t.clock.Now, t.sessions) && inSession(t.clock.Now.Add(time.Minute), t.sessions) {
+		return "the broker's clock says that the market is closed, and its calendar that it is open. The bot waits for the clock, and so would `bot flatten`"
+	}
 	return ""
 }
 

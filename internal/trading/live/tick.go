@@ -145,6 +145,9 @@ func (t *tick) missedStage(reading decide.Reading) error {
 	if t.staged || t.Halt != nil {
 		return nil
 	}
+	if reading.BarsFailure != nil {
+		return reading.BarsFailure
+	}
 	for _, stock := range reading.Stocks {
 		if stock.Failure != nil {
 			return stock.Failure
@@ -211,7 +214,7 @@ func (t *tick) slot() time.Time {
 // stageDue reports whether no pair has taken the latest slot yet.
 func (t *tick) stageDue() bool {
 	slot := t.slot()
-	return !slot.IsZero() && (t.Last == nil || slot.After(t.Last.Slot))
+	return !slot.IsZero() && (t.Last == nil || slot.After(t.Last.Slot)) && !decide.AllRetired(t.Config, t.State)
 }
 
 // nextStage returns since when a stage has been, or will be, due, and when it can be taken.
