@@ -195,7 +195,7 @@ func TestAKillBetweenAcceptanceAndReplyLeavesOneOrder(t *testing.T) {
 
 	d.bot(0, "run", "--once")
 	d.wantHeld("20", 1)
-	if held := d.Snapshot().State.Held[0].String(); held != "20" {
+	if held := d.Snapshot().State.Stocks[0].Held.String(); held != "20" {
 		t.Errorf("the journal has %s shares", held)
 	}
 }
