@@ -237,3 +237,12 @@ func TestADryRunOnlySaysThatItWouldHalt(t *testing.T) {
 	want(r, "halted", outcome.Halted, nil)
 	wantIn(r, outcome.String(), "would halt", "max_move")
 }
+
+func TestATradeByHandJustAfterAFillIsNotTakenForALag(t *testing.T) {
+	r := holding(t, "")
+	r.Sim.TradeByHand("A", decimal.NewFromInt(3))
+	wantHalt(r, minutes(r, 3), "the broker shows 23 shares")
+	r.Check(r.Resume())
+	r.Tick()
+	wantPosts(r, "A-3")
+}

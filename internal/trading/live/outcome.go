@@ -31,7 +31,7 @@ func (t *tick) outcome() Outcome {
 			o.Notes = append(o.Notes, d.Text)
 		}
 	}
-	o.Notes = slices.Concat(o.Notes, t.alertsBesideDoubts(), t.notices)
+	o.Notes = slices.Concat(o.Notes, slices.DeleteFunc(slices.Clone(t.alerts), t.isDoubt), t.notices)
 	if t.staged {
 		o.Stage = &t.Last.Count
 	}
@@ -46,10 +46,8 @@ func (t *tick) outcome() Outcome {
 	return o
 }
 
-func (t *tick) alertsBesideDoubts() []string {
-	return slices.DeleteFunc(slices.Clone(t.alerts), func(alert string) bool {
-		return slices.ContainsFunc(t.State.Doubts, func(d journal.Doubt) bool { return d.Text == alert })
-	})
+func (t *tick) isDoubt(text string) bool {
+	return slices.ContainsFunc(t.State.Doubts, func(d journal.Doubt) bool { return d.Text == text })
 }
 
 func (t *tick) noteTexts() []string {

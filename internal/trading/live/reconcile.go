@@ -55,10 +55,27 @@ func (t *tick) reconcile(ctx context.Context) error {
 			return err
 		}
 	}
+	if err := t.confirmFills(); err != nil {
+		return err
+	}
 	if lookUpErr == nil && slices.ContainsFunc(t.touched, func(o *journal.Order) bool { return o.Status == journal.Sending }) {
 		return t.sendErr
 	}
 	return errors.Join(lookUpErr, assetErr)
+}
+
+// confirmFills notes the fills that the positions now show, so that a later difference is not put down to them.
+func (t *tick) confirmFills() error {
+	state, changed := t.State.Clone(), false
+	for stock := range state.Stocks {
+		if k := &state.Stocks[stock]; !k.Unconfirmed.IsZero() && decide.Agrees(*k, t.position(stock)) {
+			k.Unconfirmed, changed = time.Time{}, true
+		}
+	}
+	if !changed {
+		return nil
+	}
+	return t.commit(journal.Change{State: &state})
 }
 
 func (t *tick) outOfTime() bool { return !t.byHand && t.Timer.Now().Sub(t.began) >= longestTick }

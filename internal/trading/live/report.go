@@ -125,7 +125,9 @@ func (t *tick) followTrouble(pulse *journal.Pulse, err error) bool {
 		pulse.Trouble, pulse.InSession = trouble, t.clock.Open && workLeft
 		if pulse.Tick.Sub(t.logged.trouble).Abs() >= time.Hour {
 			t.logged.trouble = pulse.Tick
-			t.Log.Error().Stringer("for", lasted).Msg(trouble)
+			if lasted > 0 || !t.isDoubt(trouble) { // a new doubt has had its line
+				t.Log.Error().Stringer("for", lasted).Msg(trouble)
+			}
 		}
 	case pulse.InSession && !t.clock.Open && !overtaken: // the closing bell is no recovery
 	default:
