@@ -18,15 +18,18 @@ var formatFlags = []struct {
 	field       func(*prices.Format) *string
 }{
 	{"price-column", "`COLUMN` of prices, by heading or number (default: the adjusted close, else the close)", func(f *prices.Format) *string { return &f.PriceColumn }},
-	{"date-column", "`COLUMN` of dates", func(f *prices.Format) *string { return &f.DateColumn }},
+	{"date-column", "`COLUMN` of dates, or three: YEAR,MONTH,DAY", func(f *prices.Format) *string { return &f.DateColumn }},
 	{"time-column", "`COLUMN` of times of day, or none", func(f *prices.Format) *string { return &f.TimeColumn }},
-	{"symbol-column", "`COLUMN` of symbols, or none", func(f *prices.Format) *string { return &f.SymbolColumn }},
-	{"date-format", "`FORMAT` of dates: dmy, mdy, ymd, serial, epoch-s, epoch-ms, epoch-us or epoch-ns", func(f *prices.Format) *string { return &f.DateFormat }},
+	{"symbol-column", "`COLUMN` of symbols, or none, or headings for a column a stock", func(f *prices.Format) *string { return &f.SymbolColumn }},
+	{"date-format", "`FORMAT` of dates: dmy, mdy, ymd, ym, serial, epoch-s, epoch-ms, epoch-us or epoch-ns", func(f *prices.Format) *string { return &f.DateFormat }},
 	{"timezone", "`ZONE` of times that have no offset, such as America/New_York", func(f *prices.Format) *string { return &f.Timezone }},
 	{"bars", "`KIND` of bars: daily or intraday", func(f *prices.Format) *string { return &f.Bars }},
 	{"decimal", "decimal `MARK`: point or comma", func(f *prices.Format) *string { return &f.Decimal }},
 	{"separator", "`CHARACTER` between cells, or tab or space", func(f *prices.Format) *string { return &f.Separator }},
 	{"encoding", "text `ENCODING`, such as windows-1250", func(f *prices.Format) *string { return &f.Encoding }},
+	{"sheet", "`NAME` of the sheet, in a workbook that has several", func(f *prices.Format) *string { return &f.Sheet }},
+	{"member", "`NAME` of the file, in a zip archive that has several", func(f *prices.Format) *string { return &f.Member }},
+	{"returns", "read returns in place of prices, in this `UNIT`: simple (0.01 is 1%) or percent", func(f *prices.Format) *string { return &f.Returns }},
 	{"skip-lines", "ignore the first `N` lines of the file", func(f *prices.Format) *string { return &f.SkipLines }},
 }
 
@@ -43,11 +46,10 @@ func (p *priceFlags) register(cmd *cobra.Command) {
 	p.registerFormat(cmd)
 	flags := cmd.Flags()
 	flags.StringSliceVar(&p.options.Symbols, "symbols", nil, "the stocks, `A,B`, from files that hold more")
-	flags.StringArrayVar(&p.options.Splits, "split", nil, "take a split out of the prices: `SYMBOL:DATE:RATIO`, such as AAPL:2020-08-31:4 (repeatable)")
 	flags.StringVar(&p.options.FromDate, "from-date", "", "use prices from this `DATE` on, such as 2020-01-31")
 	flags.StringVar(&p.options.ToDate, "to-date", "", "use prices up to and including this `DATE`")
 	flags.StringVar(&p.options.Every, "every", "", "take one stage each `PERIOD`: such as 15m, 1h, 1d or 1w, or a number of bars")
-	p.names = append(p.names, "symbols", "split", "from-date", "to-date", "every")
+	p.names = append(p.names, "symbols", "from-date", "to-date", "every")
 }
 
 func (p *priceFlags) registerFormat(cmd *cobra.Command) {
@@ -56,6 +58,8 @@ func (p *priceFlags) registerFormat(cmd *cobra.Command) {
 		cmd.Flags().StringArrayVar(&p.values[i], flag.name, nil, flag.usage)
 		p.names = append(p.names, flag.name)
 	}
+	cmd.Flags().StringArrayVar(&p.options.Splits, "split", nil, "take a split out of the prices: `SYMBOL:DATE:RATIO`, such as AAPL:2020-08-31:4 (repeatable)")
+	p.names = append(p.names, "split")
 }
 
 // given returns the first of these flags that the user set, such as "--every", or "". A command
@@ -108,7 +112,7 @@ func (p *priceFlags) loadPanel(paths, stocks []string) (*prices.Panel, error) {
 	return loadWith(p, paths, stocks, prices.LoadPanel)
 }
 
-func loadWith[T prices.Pair | prices.Panel](p *priceFlags, paths, stocks []string, load func([]string, prices.Options) (*T, error)) (*T, error) {
+func loadWith[T prices.Pair | prices.Panel | prices.File](p *priceFlags, paths, stocks []string, load func([]string, prices.Options) (*T, error)) (*T, error) {
 	formats, err := p.formats(len(paths))
 	if err != nil {
 		return nil, err

@@ -17,7 +17,7 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 	}
 	keep := func(symbol string, place int) bool {
 		if len(opts.Symbols) > 0 {
-			return symbol == "" || matchesAny(symbol, opts.Symbols)
+			return opts.keepsSymbol(symbol, place)
 		}
 		return place < 2 || matchesAny(symbol, opts.Preferred[:])
 	}
@@ -88,12 +88,12 @@ func chooseMany(files []*File, symbols []string) ([]*Series, error) {
 	for _, file := range files {
 		for _, s := range file.Series {
 			if other := seen[fold(s.Name())]; other != nil && (len(symbols) == 0 || slices.ContainsFunc(symbols, s.isNamed)) {
-				return nil, fmt.Errorf("%s and %s both hold %s: give each stock once", other.path, s.path, s.Name())
+				return nil, fmt.Errorf("%s and %s both hold %s: give each stock once", other.file.name(), s.file.name(), s.Name())
 			}
 			seen[fold(s.Name())], all = s, append(all, s)
 		}
 		for _, symbol := range file.Symbols {
-			held = append(held, cmp.Or(symbol, stem(file.Path)))
+			held = append(held, cmp.Or(symbol, file.stem()))
 		}
 	}
 	if len(symbols) == 0 {
@@ -169,7 +169,7 @@ func (f *File) find(symbol string) (*Series, error) {
 		return found[exact], nil
 	}
 	if len(found) != 1 {
-		return nil, fmt.Errorf("%s has no symbol %q: give --symbols from %s", f.Path, printable(symbol), list(f.Symbols))
+		return nil, fmt.Errorf("%s has no symbol %q: give --symbols from %s", f.name(), printable(symbol), list(f.Symbols))
 	}
 	return found[0], nil
 }
@@ -193,8 +193,8 @@ func (s *Series) isNamed(symbol string) bool {
 	if s.Symbol != "" {
 		return matches(s.Symbol, symbol)
 	}
-	parts := strings.FieldsFunc(stem(s.path), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return matches(stem(s.path), symbol) || slices.ContainsFunc(parts, func(part string) bool { return matches(part, symbol) })
+	parts := strings.FieldsFunc(s.file.stem(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return matches(s.file.stem(), symbol) || slices.ContainsFunc(parts, func(part string) bool { return matches(part, symbol) })
 }
 
 // stem returns a file's name without its folder and extensions.
@@ -207,4 +207,4 @@ func stem(path string) string {
 }
 
 // Name returns the symbol, or the file's name where nothing gives a symbol.
-func (s *Series) Name() string { return cmp.Or(s.label, s.Symbol, stem(s.path)) }
+func (s *Series) Name() string { return cmp.Or(s.label, s.Symbol, s.file.stem()) }

@@ -80,7 +80,7 @@ func (s *stamp) readZone(text string) bool {
 // readClockCell reads a column of its own: 09:30, a spreadsheet's fraction of a day, or a number
 // that has lost its leading zeros and should have the given digits.
 func (s *stamp) readClockCell(cell string, digits int) (int64, error) {
-	if leadingDigits(cell) == len(cell) && len(cell) < digits {
+	if isDigits(cell) && len(cell) < digits {
 		cell = "000000"[:digits-len(cell)] + cell
 	} else if strings.HasPrefix(cell, "0.") || strings.HasPrefix(cell, "0,") {
 		if n, ok := parseNumber(cell); ok {

@@ -14,11 +14,6 @@ func (s *sample) findColumns(o overrides) error {
 	if s.separator == ' ' && s.names != nil && filledWidth(s.names) != filledWidth(s.dated[0].cells) {
 		return errors.New("spaces part the columns, and the header has another number of them than the rows: save the file as CSV")
 	}
-	for column, name := range s.names {
-		if o.DateColumn == "" && column != s.dateColumn && roleOf(name) == timeField && name == cellAt(s.names, s.dateColumn) {
-			return fmt.Errorf("two columns are named %q, as if tables stood side by side: choose one table with --date-column and --price-column, by number", printable(name))
-		}
-	}
 	var err error
 	if s.clockColumn, err = s.chosen("--time-column", o.TimeColumn, s.guessClock); err != nil {
 		return err
@@ -26,29 +21,39 @@ func (s *sample) findColumns(o overrides) error {
 	if s.symbolColumn, err = s.chosen("--symbol-column", o.SymbolColumn, s.guessSymbol); err != nil {
 		return err
 	}
-	if o.PriceColumn == "" {
-		err = s.guessPrices()
-	} else if columns := s.called(o.PriceColumn); len(columns) > 0 {
-		err = s.takePrices(columns)
-	} else {
-		err = fmt.Errorf("--price-column is %q, but the columns are %s", o.PriceColumn, s.listColumns())
+	if err := s.findPrices(o); err != nil {
+		return err
 	}
-	s.decimal = s.guessDecimal()
-	s.clockDigits = 4
+	s.decimal, s.digitsInClock = s.guessDecimal(), s.clockDigits()
+	s.returnsAdvice = func() string {
+		var columns []int
+		for _, price := range s.prices {
+			columns = append(columns, price.index)
+		}
+		if !s.likeReturns(columns) {
+			return ""
+		}
+		return s.returnsFlag(columns)
+	}
+	return nil
+}
+
+func (s *sample) clockDigits() int {
 	if s.share(s.clockColumn, func(cell string) bool { return len(cell) > 4 }) > 0 {
-		s.clockDigits = 6
+		return 6
 	}
-	return err
+	return 4
 }
 
 // chosen returns the column that a flag names, or else the guess. "none" is no column.
 func (s *sample) chosen(flag, value string, guess func() int) (int, error) {
-	switch columns := s.called(value); {
-	case value == "":
+	if value == "" {
 		return guess(), nil
+	}
+	switch columns := s.called(value); {
 	case len(columns) > 0:
 		return columns[0], nil
-	case value == "none":
+	case value == "none", value == headingsAreSymbols && flag == "--symbol-column":
 		return -1, nil
 	}
 	return -1, fmt.Errorf("%s is %q, but the columns are %s", flag, value, s.listColumns())
@@ -118,7 +123,7 @@ func (s *sample) guessClock() int {
 		named := roleOf(cellAt(s.names, column)) == timeField
 		return (named || column == s.dateColumn+1) && s.share(column, func(cell string) bool {
 			_, err := new(stamp).readClockCell(cell, 6)
-			return err == nil && (strings.Contains(cell, ":") || named && (leadingDigits(cell) == len(cell) || cell[0] == '0' || !isNumber(cell)))
+			return err == nil && (strings.Contains(cell, ":") || named && (isDigits(cell) || cell[0] == '0' || !isNumber(cell)))
 		}) > 0.5
 	})
 	// A date column that has times of its own needs no other.
@@ -136,10 +141,10 @@ func (s *sample) guessSymbol() int {
 		func(c int) bool { return roleOf(cellAt(s.names, c)) == symbolField && (s.isText(c) || s.namesPrice()) },
 		func(c int) bool { return roleOf(cellAt(s.names, c)) == nameField && s.isText(c) },
 		func(c int) bool {
-			return slices.Contains([]string{"code", "permno"}, fold(cellAt(s.names, c))) && s.namesPrice()
+			return slices.Contains([]string{"code", "permno", "gvkey"}, fold(cellAt(s.names, c))) && s.namesPrice()
 		},
 		func(c int) bool {
-			return (s.names == nil || s.tellsRowsApart(c)) && s.isText(c) && s.share(c, tickerLike.MatchString) == 1
+			return s.isText(c) && !s.isSideDate(c) && (s.names == nil || s.tellsRowsApart(c)) && s.share(c, tickerLike.MatchString) == 1
 		},
 	} {
 		if columns := s.columnsWhere(test); len(columns) > 0 {
@@ -161,7 +166,7 @@ func (s *sample) tellsRowsApart(column int) bool {
 }
 
 func (s *sample) namesPrice() bool {
-	return slices.ContainsFunc(s.names, func(name string) bool { return roleOf(name) >= valueField })
+	return slices.ContainsFunc(s.names, func(name string) bool { return roleOf(name) >= valueField || namesReturn(name) })
 }
 
 // guessDecimal returns the decimal mark that the numbers of any column show, for prices such as
@@ -195,4 +200,31 @@ func list(texts []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(texts)-most)
 	}
 	return strings.Join(shown, ", ")
+}
+
+// describe fills in what inspect shows of a table.
+func (l *layout) describe(out *Layout, dateFormat string, decimal byte) {
+	out.DateFormat, out.FirstLine = dateFormat, l.firstLine
+	out.Decimal = map[byte]string{'.': "point", ',': "comma"}[decimal]
+	out.Separator = string(l.separator)
+	for _, name := range []string{"comma", "semicolon", "tab", "pipe", "space"} {
+		if separatorNames[name] == l.separator {
+			out.Separator = name
+		}
+	}
+	out.DateColumn, out.TimeColumn, out.SymbolColumn = l.columnName(l.dateColumn), l.columnName(l.clockColumn), l.columnName(l.symbolColumn)
+	for i := 1; i < len(l.dateParts); i++ {
+		out.DateColumn += fmt.Sprintf(", column %d", l.dateParts[i]+1)
+	}
+}
+
+func (l *layout) columnName(column int) string {
+	switch name := cellAt(l.names, column); {
+	case column < 0:
+		return "none"
+	case name == "", column == l.dateColumn && roleOf(name) != timeField && name != "t":
+		return fmt.Sprintf("column %d", column+1)
+	default:
+		return printable(name)
+	}
 }

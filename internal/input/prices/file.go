@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -22,12 +23,35 @@ type File struct {
 	Symbols  []string  // all that the file holds; "" where it names none
 	Series   []*Series // those that were asked for
 	Warnings []string  // about the file as a whole; each series has its own too
+
+	part   string // the member or sheet, if the file has several
+	prices int    // kept so far
+}
+
+// name tells the file from others in messages.
+func (f *File) name() string {
+	if f.part == "" {
+		return f.Path
+	}
+	return f.Path + " (" + f.part + ")"
+}
+
+// stem names a series that has no symbol.
+func (f *File) stem() string { return stem(cmp.Or(f.part, f.Path)) }
+
+func (f *File) warn(warnings ...string) {
+	for _, warning := range warnings {
+		f.Warnings = append(f.Warnings, f.name()+": "+warning)
+	}
 }
 
 // Layout is what was guessed or given, in the words of the flags that override it.
 type Layout struct {
 	Encoding     string `json:"encoding"`
 	Gzip         bool   `json:"gzip"`
+	Container    string `json:"container,omitempty"`
+	Member       string `json:"member,omitempty"`
+	Sheet        string `json:"sheet,omitempty"`
 	Separator    string `json:"separator"`
 	Decimal      string `json:"decimal"`
 	FirstLine    int    `json:"first_line"`
@@ -37,38 +61,55 @@ type Layout struct {
 	SymbolColumn string `json:"symbol_column"`
 }
 
-// ReadFile reads the given symbols from a file, or all of them if none is given.
-func ReadFile(path string, format Format, symbols []string) (*File, error) {
-	file, err := readFile(path, format, func(symbol string, _ int) bool {
-		return len(symbols) == 0 || symbol == "" || matchesAny(symbol, symbols)
-	})
+// ReadFile reads Options.Symbols from a file, or else all that it holds.
+func ReadFile(path string, opts Options) (*File, error) {
+	file, err := readFile(path, opts.format(0), opts, opts.keepsSymbol)
 	if err != nil {
-		return nil, err
+		return nil, input.Bad(err)
 	}
-	for _, symbol := range symbols {
+	for _, symbol := range opts.Symbols {
 		if _, err := file.find(symbol); err != nil {
 			return nil, input.Bad(err)
 		}
 	}
-	return file, nil
+	return file, input.Bad(applySplits(file.Series, opts.Splits))
 }
 
 // filter chooses the series to keep, by symbol and by place in the file.
 type filter func(symbol string, place int) bool
 
-func readFile(path string, format Format, keep filter) (*File, error) {
+func (o Options) keepsSymbol(symbol string, _ int) bool {
+	return len(o.Symbols) == 0 || symbol == "" || matchesAny(symbol, o.Symbols)
+}
+
+func (o Options) format(path int) Format {
+	if len(o.Formats) == 0 {
+		return Format{}
+	}
+	return o.Formats[min(path, len(o.Formats)-1)]
+}
+
+func readFile(path string, format Format, opts Options, keep filter) (*File, error) {
 	o, err := format.check()
 	if err != nil {
-		return nil, input.Bad(err)
+		return nil, err
 	}
+	if o.part, err = opts.selection(); err != nil {
+		return nil, err
+	}
+	o.keep, o.asked = keep, append(opts.Preferred[:], opts.Symbols...)
 	opened, size, err := openFile(path)
 	if err != nil {
-		return nil, input.Bad(fmt.Errorf("%s: %w", withoutControls(path), err))
+		return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
 	}
 	defer opened.Close()
-	file, err := read(opened, size, withoutControls(path), o, keep)
+	var content io.Reader = opened
+	if size > 0 { // not a pipe
+		content = io.NewSectionReader(opened, 0, size)
+	}
+	file, err := read(content, size, withoutControls(path), o)
 	if err != nil {
-		return nil, input.Bad(fmt.Errorf("%s: %w", withoutControls(path), err))
+		return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
 	}
 	return file, nil
 }
@@ -85,17 +126,13 @@ func readFiles(paths []string, opts Options, keep filter) ([]*File, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
 		}
-		var format Format
-		if len(opts.Formats) > 0 {
-			format = opts.Formats[min(i, len(opts.Formats)-1)]
-		}
-		names, formats = append(names, found...), append(formats, slices.Repeat([]Format{format}, len(found))...)
+		names, formats = append(names, found...), append(formats, slices.Repeat([]Format{opts.format(i)}, len(found))...)
 	}
 	if len(names) == 0 {
 		return nil, errors.New("got no price files: give some, or a folder of them")
 	}
 	files, errs := make([]*File, len(names)), make([]error, len(names))
-	inParallel(len(names), func(i int) { files[i], errs[i] = readFile(names[i], formats[i], keep) })
+	inParallel(len(names), func(i int) { files[i], errs[i] = readFile(names[i], formats[i], opts, keep) })
 	return files, cmp.Or(errs...)
 }
 

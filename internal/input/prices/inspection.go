@@ -2,6 +2,7 @@ package prices
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,6 +51,9 @@ func (in Inspection) String() string {
 	l := in.Layout
 	if l.Gzip {
 		l.Encoding += ", in gzip"
+	}
+	if l.Container != "" {
+		in.File += " (" + strings.Join(slices.DeleteFunc([]string{l.Container, l.Member, l.Sheet}, func(part string) bool { return part == "" }), ", ") + ")"
 	}
 	var text strings.Builder
 	for _, line := range [][2]string{

@@ -25,15 +25,20 @@ type layout struct {
 	width      int      // the usual number of cells in a row
 
 	dateColumn, clockColumn, symbolColumn int
-	clockDigits                           int // of a time written as a bare number: 4 or 6
+	dateParts                             dateParts // nil unless the date has to be joined
+	digitsInClock                         int       // of a time written as a bare number: 4 or 6
+	onePrice                              bool      // in a row, counting every table
 	prices                                []priceColumn
 	decimal                               byte // the mark that the first rows show, or 0
 	warnings                              []string
+	returnsAdvice                         func() string // the flag to give if the prices look like returns, or ""
 }
 
 type priceColumn struct {
 	index        int
 	name, symbol string
+	midpoints    bool // CRSP writes the middle of bid and ask as a negative price, and none as 0
+	statement    statement
 }
 
 type row struct {
@@ -44,13 +49,14 @@ type row struct {
 // sample is a file's first rows, cut with one separator.
 type sample struct {
 	layout
-	rows  []row
-	dated []row // those with a date in the date column
-	err   error // what ended the sample early
+	rows       []row
+	dated      []row   // those with a date in the date column
+	candidates []dates // every column that has dates
+	err        error   // what ended the sample early
 }
 
-// findLayout tries each separator, and keeps the one that gives the most rows with a date.
-func findLayout(head []byte, o overrides) (*layout, error) {
+// findTables tries each separator, and keeps the one that gives the most rows with a date.
+func findTables(head []byte, o overrides) ([]*layout, error) {
 	separators := []byte("\t;|, ")
 	if o.separator != 0 {
 		separators = []byte{o.separator}
@@ -58,39 +64,39 @@ func findLayout(head []byte, o overrides) (*layout, error) {
 	var best *sample
 	var scanErr error
 	for _, separator := range separators {
-		if best != nil && len(best.dated) > 0 && separator == ' ' {
-			break // a space also parts a date from its time
-		}
-		s := takeSample(head, separator, o)
-		scanErr = cmp.Or(scanErr, s.err)
-		if best == nil || len(s.dated) > len(best.dated) {
-			best = s
+		switch {
+		case best != nil && len(best.dated) > 0 && separator == ' ': // a space also parts a date from its time
+		case o.separator == 0 && separator != ',' && bytes.IndexByte(head, separator) < 0:
+		default:
+			s := takeSample(head, separator, o)
+			if scanErr = cmp.Or(scanErr, s.err); best == nil || len(s.dated) > len(best.dated) {
+				best = s
+			}
 		}
 	}
 	switch {
+	case best.dateFormat == undecided:
+		return nil, best.undecidedDates()
 	case len(best.dated) > 0:
 	case scanErr != nil:
 		return nil, scanErr
-	case !bytes.ContainsAny(head, "0123456789"):
+	case !bytes.ContainsAny(head, "0123456789") || len(best.rows) == 0:
 		return nil, errors.New("the file has no rows of prices, only a header or text: export it again, with dates that have some")
 	case o.DateColumn != "":
 		return nil, fmt.Errorf("--date-column is %q, but no such column holds dates: check the name, or give --date-format", o.DateColumn)
 	default:
-		return nil, fmt.Errorf("found no rows with a date and a price%s. If there are some, describe them with --separator, --date-column, --date-format or --skip-lines", best.lastLine())
+		return nil, fmt.Errorf("found no rows with a date and a price%s. If there are some, describe them with --separator, --date-format, --skip-lines or --date-column, which also takes three columns: YEAR,MONTH,DAY",
+			best.shown(best.rows[min(1, len(best.rows)-1)]))
 	}
 	best.findHeaders()
 	if err := best.findColumns(o); err != nil {
 		return nil, err
 	}
-	return &best.layout, nil
+	return best.tables(), nil
 }
 
-func (s *sample) lastLine() string {
-	if len(s.rows) == 0 {
-		return ""
-	}
-	shown := s.rows[min(1, len(s.rows)-1)]
-	return fmt.Sprintf(" (line %d is %q)", shown.line, printable(strings.Join(shown.cells, string(s.separator))))
+func (s *sample) shown(r row) string {
+	return fmt.Sprintf(" (line %d is %q)", r.line, printable(strings.Join(r.cells, string(s.separator))))
 }
 
 func takeSample(head []byte, separator byte, o overrides) *sample {
@@ -102,23 +108,28 @@ func takeSample(head []byte, separator byte, o overrides) *sample {
 		width = max(width, len(scanner.cells))
 	}
 	s.err = scanner.err
-	bestScore := 0
-	for column := range width {
-		if o.DateColumn != "" && !s.isCalled(column, o.DateColumn) {
-			continue
+	s.findDates(width, o)
+	if len(s.dated) > 0 && s.dateFormat == "" {
+		return s
+	}
+	// Named parts of a date count for more than a column of bare numbers that only may be one.
+	if parts := s.findDateParts(width, o.DateColumn); parts != nil && !slices.ContainsFunc(s.candidates, func(d dates) bool { return d.named && !slices.Contains(parts, d.column) }) {
+		for _, r := range s.rows {
+			parts.join(r.cells)
 		}
-		if format, dated, score := s.datesIn(column, o); score > bestScore {
-			s.dateColumn, s.dateFormat, s.dated, bestScore = column, format, dated, score
-		}
+		s.dateParts, s.candidates = parts, nil
+		o.DateColumn, o.DateFormat = strconv.Itoa(parts[0]+1), yearFirst
+		s.findDates(width, o)
 	}
 	return s
 }
 
 // isCalled reports whether a flag's value means this column, in any row.
 func (s *sample) isCalled(column int, name string) bool {
-	return name == strconv.Itoa(column+1) || slices.ContainsFunc(s.rows, func(r row) bool {
-		return strings.EqualFold(cellAt(r.cells, column), name)
-	})
+	if number, err := strconv.Atoi(name); err == nil {
+		return number == column+1
+	}
+	return slices.ContainsFunc(s.rows, func(r row) bool { return strings.EqualFold(cellAt(r.cells, column), name) })
 }
 
 // findHeaders finds the rows that name the columns, and leaves in dated only the table's rows.

@@ -25,7 +25,7 @@ func TestVendorFiles(t *testing.T) {
 			want[strings.Split(lines[0], "\t")[i]] = cell
 		}
 		t.Run(want["file"], func(t *testing.T) {
-			file, err := ReadFile(reference.Path(t, "data/"+want["file"]), Format{}, nil)
+			file, err := ReadFile(reference.Path(t, "data/"+want["file"]), Options{})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -1,6 +1,8 @@
 package prices
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -26,6 +28,9 @@ type number struct {
 func parseNumber(cell string) (number, bool) {
 	if n, ok := parsePlain(cell); ok {
 		return n, true
+	}
+	if cell == "" { // as are many in a wide file
+		return number{}, false
 	}
 	points, commas, last := 0, 0, -1 // last is the index of the last mark
 	exponent := len(cell)
@@ -89,8 +94,43 @@ func parsePlain(cell string) (number, bool) {
 			return number{}, false
 		}
 	}
+	if point < 0 {
+		return number{value: float64(digits)}, cell != ""
+	}
 	decimals := len(cell) - 1 - point
-	return number{value: float64(digits) / math.Pow10(decimals), mark: '.'}, point > 0 && decimals != 3
+	doubtful := decimals == 3 && point <= 3 && cell[0] != '0'
+	return number{value: float64(digits) / powersOfTen[decimals], mark: '.', doubtful: doubtful}, point > 0
+}
+
+var powersOfTen = [16]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+var errNotNumber = errors.New("which is not a number: correct it, empty the cell to skip the row, or check --price-column")
+
+// parsePrice reads a price, or reports that the cell has none. See priceColumn for midpoints.
+func parsePrice(cell string, midpoints bool) (n number, missing bool, err error) {
+	n, ok := parseNumber(cell)
+	if midpoints {
+		n.value = math.Abs(n.value)
+	}
+	switch {
+	case !ok && isMissing(cell), ok && midpoints && n.value == 0:
+		return n, true, nil
+	case !ok:
+		return n, false, errNotNumber
+	case n.value <= 0:
+		return n, false, errors.New("but a price must be above 0: correct it, or empty the cell to skip the row. If these are returns, give --returns")
+	case n.value < minPrice || n.value > maxPrice:
+		return n, false, fmt.Errorf("but a price must lie between %g and %g: correct it", minPrice, maxPrice)
+	}
+	return n, false, nil
+}
+
+// valueOf returns a cell's number, or 0 if it has none.
+func valueOf(cell string) float64 {
+	if n, ok := parseNumber(cell); ok {
+		return n.value
+	}
+	return 0
 }
 
 func isNumber(cell string) bool {
@@ -165,5 +205,8 @@ var missingWords = strings.Fields("null nan na n/a n.a. n/d nd n.d. k.a. none ni
 
 // isMissing reports whether a cell says that there is no price. # starts a spreadsheet's errors.
 func isMissing(cell string) bool {
+	if cell == "" || isDigit(cell[0]) {
+		return cell == ""
+	}
 	return strings.Trim(cell, "-–—.") == "" || cell[0] == '#' || slices.Contains(missingWords, strings.ToLower(cell))
 }

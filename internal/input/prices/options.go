@@ -1,8 +1,11 @@
-// Package prices reads price files, whoever made them, and joins two series by time.
+// Package prices reads price files, whoever made them, and joins their series by time.
 //
-// A file is decoded (source.go) and cut into rows (rows.go). Its first rows show where the table
-// is (layout.go) and what its columns hold (the column files, words.go). One pass then reads every
-// row (read.go), and what only the whole file can tell is settled last (evidence.go, series.go).
+// A file is unpacked (unpack.go), decoded (source.go) and cut into rows (rows.go). Its first rows show
+// where the table is (layout.go) and what its columns hold. One pass then reads every row (read.go),
+// and what only the whole file can tell is settled last (evidence.go, series.go).
+//
+// One rule holds throughout: a column or a format is taken only when a known name (words.go) or the
+// data decides. Otherwise the reader stops, shows what it saw, and names the flag that settles it.
 package prices
 
 import (
@@ -20,6 +23,8 @@ type Format struct {
 	Encoding, Separator, Decimal, DateFormat, Bars, Timezone string
 	// A column is a header's text, or a number counted from 1.
 	DateColumn, TimeColumn, PriceColumn, SymbolColumn string
+	Sheet, Member                                     string // of a workbook and of a zip archive
+	Returns                                           string // the unit, if the file holds returns and not prices
 	SkipLines                                         string
 }
 
@@ -40,6 +45,7 @@ const (
 	dayFirst     = "dmy"
 	monthFirst   = "mdy"
 	yearFirst    = "ymd"
+	yearMonth    = "ym"
 	serialDays   = "serial"
 	epochSeconds = "epoch-s"
 	epochMillis  = "epoch-ms"
@@ -49,16 +55,20 @@ const (
 
 var separatorNames = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "pipe": '|', "space": ' '}
 
-// overrides is a checked Format.
+// overrides is a checked Format, and what is wanted of the file.
 type overrides struct {
 	Format
 	separator, decimal byte
 	zone               *time.Location
 	skipLines          int
+
+	part  selection
+	keep  filter   // nil keeps every series
+	asked []string // symbols that the user named
 }
 
 func (f Format) check() (overrides, error) {
-	o := overrides{Format: f, separator: separatorNames[f.Separator]}
+	o := overrides{Format: f, part: everything, separator: separatorNames[f.Separator]}
 	if len(f.Separator) == 1 && f.Separator != `"` {
 		o.separator = f.Separator[0]
 	}
@@ -69,12 +79,15 @@ func (f Format) check() (overrides, error) {
 	if f.Decimal != "" && o.decimal == 0 {
 		return o, fmt.Errorf("--decimal is %q: give point or comma", f.Decimal)
 	}
-	dateFormats := []string{dayFirst, monthFirst, yearFirst, serialDays, epochSeconds, epochMillis, epochMicros, epochNanos}
+	dateFormats := []string{dayFirst, monthFirst, yearFirst, yearMonth, serialDays, epochSeconds, epochMillis, epochMicros, epochNanos}
 	if f.DateFormat != "" && !slices.Contains(dateFormats, f.DateFormat) {
 		return o, fmt.Errorf("--date-format is %q: give one of %s", f.DateFormat, strings.Join(dateFormats, ", "))
 	}
 	if !slices.Contains([]string{"", "daily", "intraday"}, f.Bars) {
 		return o, fmt.Errorf("--bars is %q: give daily or intraday", f.Bars)
+	}
+	if !slices.Contains([]string{"", simpleReturns, percentReturns}, f.Returns) {
+		return o, fmt.Errorf("--returns is %q: give simple or percent", f.Returns)
 	}
 	var err error
 	if f.Timezone != "" {
@@ -98,8 +111,11 @@ type selection struct {
 	every       string // the period or the stride, as it was given
 }
 
+var everything = selection{from: minTime, until: maxTime, stride: 1}
+
 func (o Options) selection() (selection, error) {
-	s := selection{from: minTime, until: maxTime, stride: 1, every: o.Every}
+	s := everything
+	s.every = o.Every
 	if o.FromDate != "" {
 		from, err := time.Parse(time.DateOnly, o.FromDate)
 		if err != nil {

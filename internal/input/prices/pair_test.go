@@ -152,7 +152,7 @@ func TestSummaryAndStages(t *testing.T) {
 
 // Apple split four times in these years, and once really halved.
 func TestUnadjustedSplitsAreFlagged(t *testing.T) {
-	file, err := ReadFile(reference.Path(t, "data/pairs/AAPL-unadjusted.csv"), Format{}, nil)
+	file, err := ReadFile(reference.Path(t, "data/pairs/AAPL-unadjusted.csv"), Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -41,9 +41,7 @@ func loadPanel(paths []string, opts Options) (*Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	files, err := readFiles(paths, opts, func(symbol string, _ int) bool {
-		return len(opts.Symbols) == 0 || symbol == "" || matchesAny(symbol, opts.Symbols)
-	})
+	files, err := readFiles(paths, opts, opts.keepsSymbol)
 	if err != nil {
 		return nil, err
 	}

@@ -2,23 +2,59 @@ package prices
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 )
 
-// guessPrices takes the best-named price; else the close of what look like bars; else a column for
-// each symbol.
-func (s *sample) guessPrices() error {
+// headingsAreSymbols is the value of Format.SymbolColumn for a file with a column for each stock.
+const headingsAreSymbols = "headings"
+
+// findPrices takes the column of the flag; else the best-named price; else what the numbers show.
+func (s *sample) findPrices(o overrides) error {
+	if o.PriceColumn != "" {
+		if columns := s.called(o.PriceColumn); len(columns) > 0 {
+			return s.takePrices(columns)
+		}
+		return fmt.Errorf("--price-column is %q, but the columns are %s", o.PriceColumn, s.listColumns())
+	}
 	roles := map[role][]int{}
-	var numeric []int
-	for _, column := range s.columnsWhere(func(c int) bool { return !rowCounter.MatchString(s.fieldName(c)) }) {
+	var numeric, percentages, returns []int
+	for _, column := range s.columnsWhere(func(c int) bool { return !rowCounter.MatchString(s.fieldName(c)) && !s.isSideDate(c) }) {
+		name := s.fieldName(column)
 		r := s.roleOfColumn(column)
-		roles[r] = append(roles[r], column)
-		if s.fieldName(column) != "" && !s.isText(column) || s.names == nil && s.hasNumbers(column) {
+		switch roles[r] = append(roles[r], column); {
+		case name == "" && s.names != nil:
+		case s.names == nil && s.hasNumbers(column), s.names != nil && !s.isText(column):
 			numeric = append(numeric, column)
+		case s.share(column, isPercentage) > 0.5:
+			percentages = append(percentages, column)
+		}
+		if r == otherField && namesReturn(name) {
+			returns = append(returns, column)
 		}
 	}
+	if len(numeric) == 0 || o.Returns != "" {
+		numeric = slices.Sorted(slices.Values(append(numeric, percentages...)))
+	}
+	switch {
+	case o.SymbolColumn == headingsAreSymbols && s.names != nil && len(numeric) > 0:
+		return s.takeStocks(numeric)
+	case o.Returns != "" && len(returns) > 0:
+		return s.takePrices(returns)
+	}
+	if columns, err := s.bestNamed(roles); err != nil {
+		return err
+	} else if columns != nil {
+		return s.takePrices(columns)
+	}
+	if len(returns) > 0 && 4*len(roles[otherField]) >= len(numeric) {
+		return fmt.Errorf("no column is named as a price, and %s looks like returns: %s", s.label(returns[0]), s.returnsFlag(returns))
+	}
+	return s.takeUnnamed(numeric, len(roles[otherField]), o)
+}
+
+// bestNamed returns the columns whose heading names the best kind of price, or nil if none names any.
+func (s *sample) bestNamed(roles map[role][]int) ([]int, error) {
 	var passedOver []string
 	for r := adjustedField; r >= valueField; r-- {
 		columns := roles[r]
@@ -30,30 +66,43 @@ func (s *sample) guessPrices() error {
 			if len(passedOver) > 0 {
 				s.warnings = append(s.warnings, fmt.Sprintf("%s holds no numbers in the first rows, so it was passed over; --price-column takes it", passedOver[0]))
 			}
-			return s.takePrices(columns)
+			return columns, nil
 		}
 		for _, column := range columns {
 			passedOver = append(passedOver, s.label(column))
 		}
 	}
 	if len(passedOver) > 0 {
-		return fmt.Errorf("%s holds no numbers in the first rows: export the file again, or choose among %s with --price-column", passedOver[0], s.listColumns())
+		return nil, fmt.Errorf("%s holds no numbers in the first rows: export the file again, or choose among %s with --price-column", passedOver[0], s.listColumns())
 	}
+	return nil, nil
+}
+
+// takeUnnamed decides among numbers that no heading names as a price: they are the only number,
+// a stock's bars, or a stock each. otherFields counts the headings such as Open and Volume.
+func (s *sample) takeUnnamed(numeric []int, otherFields int, o overrides) error {
 	tickers := s.names != nil && !slices.ContainsFunc(numeric, func(c int) bool { return !tickerLike.MatchString(s.fieldName(c)) })
-	if column := s.closeOfBars(numeric); column >= 0 && !tickers {
-		s.warnings = append(s.warnings, fmt.Sprintf("no heading names the close, so %s was taken for it: the columns look like open, high, low and close; --price-column overrides this", s.label(column)))
-		return s.takePrices([]int{column})
+	asked := len(slices.DeleteFunc(slices.Clone(numeric), func(c int) bool { return !matchesAny(s.fieldName(c), o.asked) })) >= 2
+	if !tickers && !asked && o.Returns == "" {
+		if column := s.closeOfBars(numeric); column >= 0 {
+			s.warnings = append(s.warnings, fmt.Sprintf("no heading names the close, so %s was taken for it: the columns behave as open, high, low and close; --price-column overrides this", s.label(column)))
+			return s.takePrices([]int{column})
+		}
 	}
+	oneStock := s.names == nil || s.symbolColumn >= 0
 	switch {
-	case len(numeric) == 0, 4*len(roles[otherField]) >= len(numeric), len(numeric) > 1 && (s.names == nil || s.symbolColumn >= 0):
-		return fmt.Errorf("found no column of closing prices: the columns are %s. Name one with --price-column", s.listColumns())
-	case s.names == nil || s.symbolColumn >= 0:
+	case len(numeric) == 0, 4*otherFields >= len(numeric) && !asked, len(numeric) > 1 && oneStock:
+		return fmt.Errorf("found no column of closing prices: the columns are %s%s. Name one with --price-column", s.listColumns(), s.shown(s.dated[0]))
+	case oneStock:
 		return s.takePrices(numeric)
+	case asked || o.Returns != "" || s.likeReturns(numeric):
+	default:
+		if doubt := s.whyNotStocks(numeric, tickers); doubt != "" {
+			return fmt.Errorf("the columns (%s) may be a stock each, or the fields of one, since %s: name the close with --price-column, or give --symbol-column %s if each is a stock",
+				s.listColumns(), doubt, headingsAreSymbols)
+		}
 	}
-	for _, column := range numeric {
-		s.prices = append(s.prices, priceColumn{column, s.label(column), s.label(column)})
-	}
-	return s.checkSymbols()
+	return s.takeStocks(numeric)
 }
 
 func (s *sample) roleOfColumn(column int) role {
@@ -67,20 +116,35 @@ func (s *sample) roleOfColumn(column int) role {
 	return roleOf(name)
 }
 
-func (s *sample) hasNumbers(column int) bool { return s.share(column, isNumber) > 0 }
+func (s *sample) hasNumbers(column int) bool {
+	return slices.ContainsFunc(s.dated, func(r row) bool { return isNumber(cellAt(r.cells, column)) })
+}
+
+// takeStocks makes each column a stock, whose symbol is its heading.
+func (s *sample) takeStocks(columns []int) error {
+	for _, column := range columns {
+		s.prices = append(s.prices, priceColumn{index: column, name: s.label(column), symbol: s.label(column)})
+	}
+	return s.checkSymbols()
+}
 
 // takePrices makes these the price columns, and finds their symbols in the headers.
 func (s *sample) takePrices(columns []int) error {
 	symbols := s.symbolRow(columns)
+	statements := s.statements(symbols)
 	for _, column := range columns {
-		symbol := ""
-		switch name := s.fieldName(column); {
+		name := s.fieldName(column)
+		price := priceColumn{index: column, name: s.label(column), midpoints: slices.Contains(words(name), "prc")}
+		switch {
 		case symbols != nil:
-			symbol = spanning(symbols, column)
+			price.symbol = printable(spanning(symbols, column))
 		case len(columns) > 1:
-			symbol = symbolIn(name)
+			price.symbol = printable(symbolIn(name))
 		}
-		s.prices = append(s.prices, priceColumn{column, s.label(column), printable(symbol)})
+		if roleOf(name) != adjustedField {
+			price.statement = statements[price.symbol]
+		}
+		s.prices = append(s.prices, price)
 	}
 	return s.checkSymbols()
 }
@@ -111,47 +175,4 @@ func (s *sample) symbolRow(columns []int) []string {
 		}
 	}
 	return nil
-}
-
-// closeOfBars finds four columns in a row that behave as open, high, low and close, and returns
-// the close, or the adjusted close if one follows it. It returns -1 if there are none.
-func (s *sample) closeOfBars(numeric []int) int {
-	mostRows := func(test func(i int) bool) bool {
-		passed := 0
-		for i := range s.dated {
-			if test(i) {
-				passed++
-			}
-		}
-		return 10*passed >= 8*len(s.dated)
-	}
-	value := func(i, column int) float64 {
-		n, _ := parseNumber(cellAt(s.dated[i].cells, column))
-		return n.value
-	}
-	widest := 1.5       // high over low
-	if s.names != nil { // four companies' prices may happen to lie in that order
-		widest = 1.25
-	}
-	for at := 0; at+4 <= len(numeric) && at < 3; at++ {
-		bar := numeric[at : at+4]
-		if !mostRows(func(i int) bool {
-			open, high, low, last := value(i, bar[0]), value(i, bar[1]), value(i, bar[2]), value(i, bar[3])
-			return low > 0 && high < widest*low && low <= min(open, last) && high >= max(open, last)
-		}) {
-			continue
-		}
-		if at > 0 && s.clockColumn < 0 && numeric[at-1] == s.dateColumn+1 && s.share(s.dateColumn+1, func(cell string) bool { return leadingDigits(cell) == len(cell) }) == 1 {
-			s.clockColumn = s.dateColumn + 1 // such as 0930
-		}
-		for _, column := range numeric[at+4:] {
-			// An adjusted close keeps its ratio to the close, but for dividends and splits.
-			ratio := func(i int) float64 { return value(i, column) / value(i, bar[3]) }
-			if len(s.dated) > 2 && mostRows(func(i int) bool { return ratio(i) <= 1 && math.Abs(ratio(i)/ratio(max(i-1, 0))-1) < 2e-5 }) {
-				return column
-			}
-		}
-		return bar[3]
-	}
-	return -1
 }

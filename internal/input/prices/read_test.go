@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -21,7 +22,7 @@ func readText(text string, format Format) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return read(strings.NewReader(text), int64(len(text)), "f.csv", o, func(string, int) bool { return true })
+	return read(strings.NewReader(text), int64(len(text)), "f.csv", o)
 }
 
 // contents writes every series as "SYMBOL: time price, time price", joined by "; ".
@@ -174,12 +175,7 @@ func TestReadable(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := contents(f); got != c.want {
-				t.Errorf("got  %s\nwant %s", got, c.want)
-			}
-			if warnings := strings.Join(f.Inspect().Warnings, "\n"); !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
-				t.Errorf("the warnings are %q, want %q", warnings, c.warning)
-			}
+			checkFile(t, f, c.want, c.warning)
 		})
 	}
 }
@@ -187,7 +183,7 @@ func TestReadable(t *testing.T) {
 var refused = []struct{ name, text, want string }{
 	{"empty", " \n", "empty"},
 	{"header only", "Date,Close\n", "only a header"},
-	{"workbook", "PK\x03\x04", "Excel workbook"},
+	{"workbook", "\xd0\xcf\x11\xe0", "save it as .xlsx"},
 	{"vendor's error", `{"Note": "limit reached"}`, "JSON"},
 	{"program", "\x7fELF\x02\x01\x01\x00", "not a text file"},
 	{"cut gzip", zipped(plain)[:30], "cut short"},
@@ -197,7 +193,6 @@ var refused = []struct{ name, text, want string }{
 	{"volumes that could be dates", "Close,Volume\n10.5,45000\n10.6,46000\n", "no rows with a date"},
 	{"no prices", "Date,Open,Close\n2024-01-12,1,null\n", "Close holds no numbers"},
 	{"two closes", "Date,Close,Close\n2024-01-12,1,2\n", "columns 2 (Close) and 3 (Close)"},
-	{"tables side by side", "Date,KO,Date,PEP\n2024-01-12,1,2024-01-15,2\n", "side by side"},
 	{"another table", plain + "Date,Open,Close\n2024-01-16,1\n", "line 4 starts another table"},
 	{"two prices for a day", plain + "2024-01-12,10.6\n", "line 4 gives 10.6 for 2024-01-12, but line 2 gives 10.5"},
 	{"zero", plain + "2024-01-16,0\n", "line 4: Close is 0"},
@@ -262,7 +257,7 @@ func TestLimits(t *testing.T) {
 		"line 4 has more than 20,000 columns": strings.NewReader(plain + strings.Repeat(",", maxColumns)),
 		"no rows of prices":                   endless("\n"),
 	} {
-		if _, err := read(r, 0, "f.csv", overrides{}, func(string, int) bool { return true }); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := read(r, 0, "f.csv", overrides{part: everything}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want %q", err, want)
 		}
 	}
@@ -289,14 +284,24 @@ func TestLineEndsAcrossReads(t *testing.T) {
 // Whatever the bytes, the reader refuses them or returns positive prices in strict order, and says
 // nothing that a terminal would act on.
 func FuzzRead(f *testing.F) {
+	formats := []Format{{}}
+	for _, c := range doubtful {
+		formats = append(formats, c.format)
+	}
 	for _, c := range readable {
-		f.Add(c.text)
+		f.Add(c.text, uint8(0))
 	}
 	for _, c := range refused {
-		f.Add(c.text)
+		f.Add(c.text, uint8(0))
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		file, err := readText(text, Format{})
+	for _, c := range doubtful {
+		f.Add(lines(c.text), uint8(slices.Index(formats, c.format)))
+	}
+	for _, text := range []string{archive("KO.csv", plain), workbook(false, sheet{"KO", koRows}), parquetOf(bars), zipped(archive("a.parquet", parquetOf(bars)))} {
+		f.Add(text, uint8(0))
+	}
+	f.Fuzz(func(t *testing.T, text string, format uint8) {
+		file, err := readText(text, formats[int(format)%len(formats)])
 		said := fmt.Sprint(err)
 		if err == nil {
 			said = fmt.Sprint(file.Inspect(), file.Inspect().Warnings)

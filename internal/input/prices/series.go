@@ -17,10 +17,16 @@ type Series struct {
 	Daily  bool // a day or more between bars, which then have dates and no times
 
 	file           *File
-	path, label    string // label is the name that the user knows it by
+	label          string // the name that the user knows it by
 	undated        int    // rows of its file, counted for the first series only
 	points         []point
 	empty, repeats tally
+	unasked        tally // second prices for times outside the chosen dates
+
+	statement  statement
+	stated     []statedValue // in the order of the lines
+	adjusted   string        // says which stated splits were applied
+	compounded bool          // the prices were made from returns
 }
 
 // point is small, since there may be millions.
@@ -41,8 +47,12 @@ const (
 func (p point) instant() int64 { return p.wall - int64(p.offset)*minute }
 
 func (p point) repeatedBy(next point) bool {
-	next.line = p.line
-	return p == next
+	return p.wall == next.wall && p.price == next.price && p.offset == next.offset && p.flags == next.flags && p.doubtfulMark == next.doubtfulMark
+}
+
+func (p *point) swapDayAndMonth() {
+	year, month, date := timeOf(p.wall, 0).Date()
+	p.wall += time.Date(year, time.Month(date), int(month), 0, 0, 0, 0, time.UTC).UnixMilli() - midnight(p.wall)
 }
 
 // Len returns the number of prices.
@@ -79,8 +89,7 @@ func (s *Series) resolve(dateFormat string, decimal byte) {
 			p.price = math.Round(p.price * 1000)
 		}
 		if p.flags&swappable != 0 && dateFormat == dayFirst {
-			year, month, date := timeOf(p.wall, 0).Date()
-			p.wall += time.Date(year, time.Month(date), int(month), 0, 0, 0, 0, time.UTC).UnixMilli() - midnight(p.wall)
+			p.swapDayAndMonth()
 		}
 	}
 }
@@ -88,6 +97,9 @@ func (s *Series) resolve(dateFormat string, decimal byte) {
 // arrange sorts the points, gives daily ones their dates, and leaves one for each time.
 func (s *Series) arrange(o overrides, epoch bool) error {
 	s.sort()
+	if err := s.checkOneUnit(); err != nil && epoch {
+		return err
+	}
 	s.Daily = o.Bars == "daily" || o.Bars == "" && s.looksDaily()
 	for i := range s.points {
 		p := &s.points[i]
@@ -109,12 +121,38 @@ func (s *Series) arrange(o overrides, epoch bool) error {
 			kept = append(kept, p)
 		case p.price == last.price:
 			s.repeats.add(int(p.line))
+		case o.part.excludes(p):
+			s.unasked.add(int(p.line))
 		default:
 			return fmt.Errorf("line %d gives %v for %s, but line %d gives %v: remove one. If the file holds several symbols or times of day, name their column with --symbol-column or --time-column",
 				p.line, p.price, s.format(p), last.line, last.price)
 		}
 	}
 	s.points = kept
+	return nil
+}
+
+// checkOneUnit notices epoch seconds among milliseconds, which all fall in the first weeks of 1970.
+func (s *Series) checkOneUnit() error {
+	const year = 365 * day
+	after := slices.IndexFunc(s.points, func(p point) bool { return p.wall > year/4 })
+	if after < 1 || s.points[0].wall < 0 || s.points[after].wall < 10*year {
+		return nil
+	}
+	return fmt.Errorf("the times on lines %d and %d seem to count in different units, such as seconds and milliseconds: write them in one, or name another column with --date-column",
+		s.points[after-1].line, s.points[after].line)
+}
+
+// checkRange refuses prices that splits or returns have taken out of range.
+func (s *Series) checkRange() error {
+	if !s.compounded && s.adjusted == "" {
+		return nil
+	}
+	for _, p := range s.points {
+		if !(p.price >= minPrice && p.price <= maxPrice) {
+			return fmt.Errorf("line %d: the returns or splits take the price of %s outside %g to %g: correct them, or check --returns", p.line, s.Name(), minPrice, maxPrice)
+		}
+	}
 	return nil
 }
 
@@ -169,9 +207,9 @@ func (p *point) moveTo(zone *time.Location) {
 // name tells the series from others in messages.
 func (s *Series) name() string {
 	if s.Symbol == "" {
-		return s.path
+		return s.file.name()
 	}
-	return s.Symbol + " in " + s.path
+	return s.Symbol + " in " + s.file.name()
 }
 
 func (s *Series) span() string {
@@ -191,7 +229,10 @@ func (s *Series) Warnings() []string { return append(s.notes(), s.likelySplits()
 
 // notes are the warnings that are not about likely splits.
 func (s *Series) notes() []string {
-	notes := slices.Concat(s.empty.warning("row", "with no price"), s.repeats.warning("row", "repeating another"), s.shiftedDates())
+	notes := slices.Concat(s.empty.warning("row", "with no price"), s.repeats.warning("row", "repeating another"), s.unasked.warning("second price", "for a time outside the chosen dates"), s.shiftedDates())
+	if s.adjusted != "" {
+		notes = append(notes, s.adjusted)
+	}
 	for i, note := range notes {
 		notes[i] = s.name() + ": " + note
 	}
@@ -205,7 +246,8 @@ func (s *Series) shiftedDates() []string {
 	}
 	var weekdays [7]int
 	for _, p := range s.points {
-		weekdays[timeOf(p.wall, 0).Weekday()]++
+		const thursday = 4 + 7<<20 // the first day of 1970, plus enough weeks to keep any date above 0
+		weekdays[(p.wall/day+thursday)%7]++
 	}
 	if min(weekdays[time.Sunday], weekdays[time.Monday]) < 2 || weekdays[time.Friday] > 0 {
 		return nil

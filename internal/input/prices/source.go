@@ -1,9 +1,7 @@
 package prices
 
 import (
-	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -27,12 +25,16 @@ const (
 	maxPrices          = 50_000_000 // kept from one file
 	maxSymbols         = 100_000
 	minPrice, maxPrice = 1e-12, 1e15
-	headBytes          = 3 << 20 // the table starts within these
+	maxSplit           = 1e6
+	maxHeldBytes       = 256 << 20 // of an archive that is not a file of its own, and so is read into memory
+	headBytes          = 3 << 20   // the table starts within these
 )
 
 var (
-	errTooLarge  = fmt.Errorf("the file holds more than %d GB, the limit: cut it to the symbols and dates that you need", maxFileBytes>>30)
-	errTooPacked = fmt.Errorf("the file unpacks to more than %d times its size, the limit: if it does hold prices, unpack it first", maxPacking)
+	errDamaged        = errors.New("the file is damaged or cut short")
+	errTooLarge       = fmt.Errorf("the file holds more than %d GB, the limit: cut it to the symbols and dates that you need", maxFileBytes>>30)
+	errTooLargeToHold = fmt.Errorf("an archive in a pipe or in another archive holds more than %d MB, the limit: save it as a file of its own", maxHeldBytes>>20)
+	errTooPacked      = fmt.Errorf("the file unpacks to more than %d times its size, the limit: if it does hold prices, unpack it first", maxPacking)
 )
 
 // limited is io.LimitedReader with an error at the limit, where that would end quietly.
@@ -51,13 +53,11 @@ func (l *limited) Read(p []byte) (int, error) {
 }
 
 // codePages are tried, in this order, on a file that is not Unicode.
-var codePages = []string{"windows-1252", "windows-1250", "windows-1251", "windows-1253", "windows-1254"}
+var codePages = []string{"windows-1252", "windows-1250", "windows-1251", "windows-1253", "windows-1254", "gbk", "shift_jis", "euc-kr", "big5"}
 
 // otherFormats are the first bytes of files that people take for CSV.
 var otherFormats = []struct{ magic, remedy string }{
-	{"PK\x03\x04", "a zip archive or an Excel workbook: unpack it, or save the sheet as CSV"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"},
-	{"PAR1", "a Parquet file: export it as CSV"},
+	{"\xd0\xcf\x11\xe0", "an old Excel workbook, or one with a password: save it as .xlsx with none, or as CSV"},
 	{"%PDF", "a PDF document: download the prices as CSV"},
 	{"{", "JSON, perhaps a vendor's error message: download the prices as CSV"},
 	{"[{", "JSON: download the prices as CSV"},
@@ -72,7 +72,7 @@ type source struct {
 	rest     io.Reader
 	encoding string
 	guessed  bool // the encoding is a code page, which no file declares
-	gzip     bool
+	unsure   bool // and no known word speaks for it
 }
 
 func openFile(path string) (*os.File, int64, error) {
@@ -96,21 +96,9 @@ func openFile(path string) (*os.File, int64, error) {
 	return nil, 0, errors.Join(err, file.Close())
 }
 
-func newSource(r io.Reader, size int64, encodingName string) (*source, error) {
+func newSource(content *unpacked, encodingName string) (*source, error) {
 	s := &source{}
-	buffered := bufio.NewReader(r)
-	r = buffered
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
-		unpacked, err := gzip.NewReader(buffered)
-		if err != nil {
-			return nil, damaged(err)
-		}
-		r, s.gzip = unpacked, true
-		if most := max(maxPacking*size, 32<<20); size > 0 && most < maxFileBytes {
-			r = &limited{r, most, errTooPacked}
-		}
-	}
-	r = &limited{r, maxFileBytes, errTooLarge}
+	var r io.Reader = content
 	if encodingName != "" {
 		chosen, err := htmlindex.Get(encodingName)
 		if err != nil {
@@ -121,11 +109,12 @@ func newSource(r io.Reader, size int64, encodingName string) (*source, error) {
 	if s.rest, s.encoding = input.Unicode(r); encodingName != "" {
 		s.encoding = encodingName
 	}
-	head := bytes.NewBuffer(make([]byte, 0, min(size, headBytes)+bytes.MinRead))
-	if _, err := head.ReadFrom(io.LimitReader(s.rest, headBytes)); err != nil {
-		return nil, damaged(err)
+	if err := s.readHead(content.size); err != nil {
+		return nil, err
 	}
-	s.head = head.Bytes()
+	if content.cells {
+		return s, nil
+	}
 	start := bytes.TrimSpace(s.head)
 	if len(start) == 0 && len(s.head) < headBytes {
 		return nil, errors.New("the file is empty: export or download it again")
@@ -138,36 +127,47 @@ func newSource(r io.Reader, size int64, encodingName string) (*source, error) {
 	if bytes.IndexByte(s.head[:min(len(s.head), 512)], 0) >= 0 {
 		return nil, errors.New("this is not a text file: export the prices as CSV, or give --encoding")
 	}
+	if page := s.chooseCodePage(); page != nil {
+		s.rest = page.NewDecoder().Reader(s.all())
+		return s, s.readHead(content.size)
+	}
 	return s, nil
 }
 
-func damaged(err error) error {
-	if errors.Is(err, errTooLarge) || errors.Is(err, errTooPacked) {
-		return err
+func (s *source) readHead(size int64) error {
+	head := bytes.NewBuffer(make([]byte, 0, min(size, headBytes)+bytes.MinRead))
+	if _, err := head.ReadFrom(io.LimitReader(s.rest, headBytes)); err != nil {
+		return damaged(err)
 	}
-	return fmt.Errorf("the file is damaged or cut short (%w): download it again", err)
+	s.head = head.Bytes()
+	return nil
 }
 
-// chooseCodePage decodes a file that is not UTF-8, with the code page in which the most words of
-// its first lines are known column names or months.
-func (s *source) chooseCodePage() {
+func damaged(err error) error {
+	if errors.Is(err, errTooLarge) || errors.Is(err, errTooPacked) || errors.Is(err, errTooLargeToHold) || errors.Is(err, errDamaged) {
+		return err
+	}
+	return fmt.Errorf("%w (%s): download it again", errDamaged, printable(err.Error()))
+}
+
+// chooseCodePage returns nil for UTF-8. Otherwise it returns the code page in which the most words of
+// the first lines are known headings or months.
+func (s *source) chooseCodePage() (best encoding.Encoding) {
 	lines := s.head[:bytes.LastIndexAny(s.head, "\r\n")+1]
 	if utf8.Valid(lines) {
-		return
+		return nil
 	}
 	valid := bytes.ToValidUTF8(lines, nil)
 	if strays, wide := len(lines)-len(valid), len(valid)-utf8.RuneCount(valid); wide > 2*strays {
-		return // UTF-8 with a stray byte or two
+		return nil // UTF-8 with a stray byte or two
 	}
-	s.guessed = true
-	var best encoding.Encoding
 	most := -1
 	for _, name := range codePages {
 		page, _ := htmlindex.Get(name)                                      // a known name
-		top, _ := page.NewDecoder().Bytes(s.head[:min(len(s.head), 8<<10)]) // a code page decodes any byte
+		top, _ := page.NewDecoder().Bytes(s.head[:min(len(s.head), 8<<10)]) // what it cannot decode becomes U+FFFD
 		known := 0
-		for _, word := range words(string(top)) {
-			if vocabulary[word] != 0 || monthNumber(word) != 0 {
+		for _, word := range wordPattern.FindAllString(string(top), -1) {
+			if len(word) > utf8.RuneCountInString(word) && (vocabulary()[fold(word)] != 0 || monthNumber(fold(word)) != 0) {
 				known++
 			}
 		}
@@ -175,8 +175,39 @@ func (s *source) chooseCodePage() {
 			best, most, s.encoding = page, known, name
 		}
 	}
-	s.head, _ = best.NewDecoder().Bytes(s.head)
-	s.rest = best.NewDecoder().Reader(s.rest)
+	s.guessed, s.unsure = true, most == 0
+	return best
+}
+
+const encodingAdvice = "give --encoding, such as gbk, big5, shift_jis, euc-kr or windows-1251"
+
+// blameEncoding adds to an error about the layout that the headings may have been misread.
+func (s *source) blameEncoding(err error) error {
+	if !s.unsure {
+		return err
+	}
+	return fmt.Errorf("%w. The file is not Unicode, so if its headings look garbled, %s", err, encodingAdvice)
+}
+
+// checkSymbols refuses symbols in an unknown script, and warns of accents that rest on a guess.
+func (s *source) checkSymbols(file *File) error {
+	for _, series := range file.Series {
+		latin, other := 0, 0
+		for _, r := range series.Symbol {
+			if r >= utf8.RuneSelf {
+				other++
+			} else if unicode.IsLetter(r) {
+				latin++
+			}
+		}
+		if s.unsure && other > 0 && other >= latin {
+			return fmt.Errorf("the file is not Unicode, and nothing shows its encoding: in %s a symbol reads %q. Save it as UTF-8, or %s", s.encoding, series.Symbol, encodingAdvice)
+		}
+	}
+	if symbols := list(file.Symbols); s.guessed && len(symbols) > utf8.RuneCountInString(symbols) {
+		file.warn(fmt.Sprintf("the file is not Unicode and was read as %s: if the symbols (%s) look wrong, give --encoding", s.encoding, symbols))
+	}
+	return nil
 }
 
 func (s *source) all() io.Reader { return io.MultiReader(bytes.NewReader(s.head), s.rest) }

@@ -87,7 +87,7 @@ var shellSafe = regexp.MustCompile(`^[\pL\pN.:/_=^-]+$`)
 func (s *Series) likelySplits() Splits {
 	const most = 1000 // a series that jumps more often has another fault than splits
 	var splits Splits
-	for i := 1; i < len(s.points) && len(splits) < most; i++ {
+	for i := 1; i < len(s.points) && len(splits) < most && !s.compounded; i++ {
 		before, after := s.points[i-1].price, s.points[i].price
 		if after < 1.45*before && before < 1.45*after {
 			continue
@@ -133,7 +133,7 @@ func applySplits(series []*Series, values []string) error {
 			before, _ := strconv.ParseFloat(parts[4], 64)
 			ratio /= before
 		}
-		if !(ratio >= 1e-6 && ratio <= 1e6) {
+		if !(ratio >= 1/maxSplit && ratio <= maxSplit) {
 			return fmt.Errorf("--split is %q: the ratio is the shares after over the shares before, from 0.000001 to 1000000", value)
 		}
 		stock := findSeries(series, parts[1])
@@ -153,7 +153,7 @@ func (s *Series) split(date int64, ratio float64) error {
 	if first < 1 {
 		return fmt.Errorf("%s has no prices on both sides of that date: give the first day of trading at the new price", s.name())
 	}
-	if move := s.points[first].price / s.points[first-1].price; !explains(ratio, move) {
+	if move := s.points[first].price / s.points[first-1].price; !isSmallSplit(ratio) && explained(ratio, move) <= 0 {
 		return fmt.Errorf("%s moves %s on %s, which shows no such split: check the date and the ratio, or leave the flag out if the prices are adjusted already",
 			s.name(), report.Percent(move-1), dateOf(s.points[first]))
 	}
@@ -163,7 +163,10 @@ func (s *Series) split(date int64, ratio float64) error {
 	return nil
 }
 
-// explains reports whether a price's move, as a factor, is smaller once a split is taken out of it.
-func explains(ratio, move float64) bool {
-	return math.Abs(math.Log(move*ratio)) < math.Abs(math.Log(move))
+// explained returns how much smaller a price's move is once a split is taken out of it, in logarithms.
+func explained(ratio, move float64) float64 {
+	return math.Abs(math.Log(move)) - math.Abs(math.Log(move*ratio))
 }
+
+// isSmallSplit reports whether a split is no larger than a stock's own move on a bad day.
+func isSmallSplit(ratio float64) bool { return math.Abs(math.Log(ratio)) < 0.15 }

@@ -33,6 +33,17 @@ type stamp struct {
 	shortYear bool
 }
 
+func (t stamp) point(line int) point {
+	p := point{wall: t.wall, line: uint32(line), offset: t.offset}
+	if t.zoned {
+		p.flags |= zoned
+	}
+	if t.order == eitherOrder {
+		p.flags |= swappable
+	}
+	return p
+}
+
 type dateOrder uint8
 
 const (
@@ -51,14 +62,18 @@ var epochUnits = map[string]float64{epochSeconds: second, epochMillis: 1, epochM
 
 // parseStamp reads a date with or without a time. format is a Format.DateFormat, or "" for text.
 func parseStamp(cell, format string) (stamp, error) {
-	if format == "" || format == dayFirst || format == monthFirst || format == yearFirst {
-		t, err := parseText(cell, format)
-		if err != nil && format == yearFirst { // a spreadsheet may have made 20240131 into 20,240,131.0
-			if n, ok := parseNumber(cell); ok {
-				return parseText(strconv.FormatFloat(n.value, 'f', -1, 64), format)
+	switch format {
+	case "":
+		return parseText(cell, format)
+	case dayFirst, monthFirst, yearFirst, yearMonth:
+		// A spreadsheet may have made 20240131 into 20,240,131.0, and 050103 into 50103.
+		if n, ok := parseNumber(cell); ok && !isDate(cell, format) && n.value == math.Round(n.value) && n.value > 100 {
+			cell = strconv.FormatFloat(n.value, 'f', 0, 64)
+			if format != yearMonth && len(cell) < 8 {
+				cell = "000"[:max(6-len(cell), len(cell)%2)] + cell
 			}
 		}
-		return t, err
+		return parseText(cell, format)
 	}
 	n, ok := parseNumber(cell)
 	if !ok {
@@ -146,6 +161,9 @@ func parseText(cell, format string) (stamp, error) {
 // cutDate returns the three parts of the date that starts a cell, and what follows them.
 func cutDate(cell, format string) (parts [3]datePart, rest string, ok bool) {
 	rest = cell
+	if format == yearMonth && len(cell) == 6 && isDigits(cell) {
+		return [3]datePart{{atoi(cell[:4]), 4}, {atoi(cell[4:]), 2}, {1, 1}}, "", true
+	}
 	if n := leadingDigits(cell); n == 8 || n == 12 || n == 14 || n == 6 && format != "" {
 		sizes := [3]int{4, 2, 2}
 		if n == 6 {
@@ -203,6 +221,8 @@ func leadingDigits(text string) int {
 	}
 	return n
 }
+
+func isDigits(text string) bool { return leadingDigits(text) == len(text) }
 
 // atoi reads a few bytes that are known to be digits.
 func atoi(digits string) int {

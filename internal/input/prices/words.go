@@ -3,7 +3,9 @@ package prices
 import (
 	"regexp"
 	"strings"
+	"sync"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -24,19 +26,21 @@ const (
 	adjustedField
 )
 
-// vocabulary holds the words of headers, as fold writes them.
-var vocabulary = func() map[string]role {
+// vocabulary holds the words of headers, under the spelling that fold gives them.
+var vocabulary = sync.OnceValue(func() map[string]role {
 	known := map[string]role{}
 	for r, list := range map[role]string{
 		otherField: `open opening high low volume vol change chg prev previous prior return returns ret pct percent
 			dividend dividends div split splits factor ratio turnover vwap average avg count trades cap shares yield
 			apertura abertura maximo minimo maxima minima massimo volumen var variacion variazione variation anterior
 			eroffnung eroffnungskurs hochstkurs tiefstkurs erster hoch tief tageshoch tagestief umsatz vortag ouverture ouv haut bas veille
-			hoog laag otwarcie najwyzszy najnizszy wolumen hogsta lagsta volym открытие откр макс мин объем`,
+			hoog laag otwarcie najwyzszy najnizszy wolumen hogsta lagsta volym открытие откр макс мин объем
+			retx rendite rendement rendimiento rendimento prcod prchd prcld prchm prclm cshtrd cshtrm cfacpr ajexdi ajexm
+			开盘 开盘价 最高 最高价 最低 最低价 成交量 成交额 開盤價 最高價 最低價 始値 高値 安値 出来高 시가 고가 저가 거래량`,
 		timeField: `date time datetime timestamp day ts dt epoch unix period start begins dtyyyymmdd tradedate
 			datum zeit uhrzeit tag fecha hora data ora heure jour tijd czas godzina dato tid tarih saat
-			paivamaara дата время ημερομηνια 日期 日付`,
-		nameField: `name company security instrument asset stock code id isin wkn permno nombre nom nome naam nazwa aktie
+			paivamaara дата время ημερομηνια 日期 交易日期 日付 날짜 일자 datadate caldt yyyymm yyyymmdd`,
+		nameField: `name company security instrument asset stock code id isin wkn permno permco gvkey cusip nombre nom nome naam nazwa aktie
 			wertpapier titre titolo`,
 		symbolField: `symbol symbols sym ticker tickers tic ric simbolo symbole symbool тикер`,
 		valueField:  `value nav wert valor valeur valore`,
@@ -45,16 +49,16 @@ var vocabulary = func() map[string]role {
 			viimeisin simdi посл`,
 		closeField: `close closing closeprice settle schluss schlusskurs cierre cerrar cloture fermer fermeture clot chiusura fechamento fecho
 			fechar slot slotkoers zamkniecie zamkniecia stangning stangningskurs slutkurs sluttkurs lukkekurs paatos
-			kapanis zaver zaro inchidere закрытие закрытия κλεισιμο 收盘 收盘价 終値`,
+			kapanis zaver zaro inchidere закрытие закрытия κλεισιμο 收盘 收盘价 收盤價 終値 종가 prccd prccm`,
 		adjustedField: `adj adjusted adjclose adjustedclose closeadj bereinigt bereinigter angepasst angepasster ajustado ajustada ajust ajus
-			ajuste ajustee aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane justerad скорр`,
+			ajuste ajustee aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane justerad скорр 調整後終値 수정종가`,
 	} {
 		for word := range strings.FieldsSeq(list) {
-			known[word] = r
+			known[fold(word)] = r
 		}
 	}
 	return known
-}()
+})
 
 var (
 	wordPattern = regexp.MustCompile(`\p{Lu}+[\p{Ll}\p{M}]*|[\p{Ll}\p{Lo}\p{M}]+`) // also cuts adjClose in two
@@ -65,6 +69,9 @@ var (
 
 // fold writes a word in lower case without accents.
 func fold(word string) string {
+	if !strings.ContainsFunc(word, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		return strings.ToLower(word)
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
 		case unicode.IsMark(r):
@@ -93,7 +100,7 @@ func roleOf(name string) role {
 		found = found[:2]
 	}
 	for _, word := range found {
-		r := vocabulary[fold(word)]
+		r := vocabulary()[fold(word)]
 		// Lowe's and Opendoor, as in LOW.Close.
 		if (word == "LOW" || word == "OPEN") && name != strings.ToUpper(name) {
 			continue
@@ -112,13 +119,16 @@ func roleOf(name string) role {
 // symbolIn returns what a name such as KO.Close or ('Adj Close', 'KO') holds besides its role.
 func symbolIn(name string) string {
 	rest := wordPattern.ReplaceAllStringFunc(copyNumber.ReplaceAllString(name, ""), func(word string) string {
-		if vocabulary[fold(word)] >= valueField {
+		if vocabulary()[fold(word)] >= valueField || namesReturn(word) {
 			return ""
 		}
 		return word
 	})
 	return strings.Trim(rest, ` ._-:/|,'"()[]*`)
 }
+
+// periodWords are headings of dates that also stand over numbers that are none.
+var periodWords = strings.Fields("month week quarter year when index")
 
 // months holds each month's names. Three letters or more of a name stand for it.
 var months = [12][]string{

@@ -1,0 +1,149 @@
+package prices
+
+import (
+	"archive/zip"
+	"bufio"
+	"cmp"
+	"errors"
+	"io"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// rawCells are numbers as they are stored, and not rounded for display.
+var rawCells = excelize.Options{RawCellValue: true}
+
+func (u *unpacked) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wanted string) error {
+	if err := u.checkWorkbook(archive); err != nil {
+		return err
+	}
+	book, err := excelize.OpenReader(io.NewSectionReader(whole, 0, whole.Size()))
+	if book != nil {
+		u.closers = append(u.closers, book)
+	}
+	if err != nil {
+		return damaged(err)
+	}
+	sheets := slices.DeleteFunc(book.GetSheetList(), func(sheet string) bool {
+		visible, _ := book.GetSheetVisible(sheet)
+		return wanted == "" && (!visible || !slices.ContainsFunc(firstRows(book, sheet, rawCells), func(cells []string) bool { return len(cells) > 0 }))
+	})
+	chosen, err := u.choosePart("sheet", wanted, sheets)
+	if err != nil {
+		return err
+	}
+	writers := columnWriters(book, sheets[chosen])
+	rows, err := book.Rows(sheets[chosen])
+	if err != nil {
+		return damaged(err)
+	}
+	u.closers = append(u.closers, rows)
+	u.layout.Container, u.layout.Sheet, u.cells, u.size = "xlsx", printable(sheets[chosen]), true, 0
+	u.Reader = &cellText{next: func() ([]string, error) {
+		if !rows.Next() {
+			return nil, cmp.Or(rows.Error(), io.EOF)
+		}
+		cells, err := rows.Columns(rawCells)
+		for column, cell := range cells {
+			if write := writers[column]; write != nil {
+				if value, err := strconv.ParseFloat(cell, 64); err == nil {
+					cells[column] = write(value)
+				}
+			}
+		}
+		return cells, err
+	}}
+	return nil
+}
+
+var sheetEnd = regexp.MustCompile(`</(\w+:)?worksheet>`)
+
+// checkWorkbook applies the limit on size, and refuses a sheet that is cut short, which the library
+// would read as far as it goes.
+func (u *unpacked) checkWorkbook(archive *zip.Reader) error {
+	left := uint64(u.limit)
+	for _, part := range archive.File {
+		if part.UncompressedSize64 > left {
+			return u.tooMuch
+		}
+		left -= part.UncompressedSize64
+	}
+	for _, part := range archive.File {
+		if path.Dir(part.Name) != "xl/worksheets" || path.Ext(part.Name) != ".xml" {
+			continue
+		}
+		content, err := part.Open()
+		if err != nil {
+			return damaged(err)
+		}
+		const tail = 64
+		text := bufio.NewReader(content)
+		_, _ = text.Discard(max(int(part.UncompressedSize64)-tail, 0)) // an error comes back below
+		end, err := io.ReadAll(text)
+		if err == nil && !sheetEnd.Match(end) {
+			err = errors.New(printable(part.Name) + " has no end")
+		}
+		if err = cmp.Or(err, content.Close()); err != nil {
+			return damaged(err)
+		}
+	}
+	return nil
+}
+
+// firstRows returns a sample of a sheet, or nil if it is no table, such as a chart.
+func firstRows(book *excelize.File, sheet string, options excelize.Options) [][]string {
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return nil
+	}
+	defer rows.Close()
+	var sample [][]string
+	for filled := 0; len(sample) < sampleRows && filled < sampleCells/20 && rows.Next(); {
+		cells, _ := rows.Columns(options) // a fault shows again when the sheet is read
+		sample, filled = append(sample, cells), filled+len(cells)
+	}
+	return sample
+}
+
+// columnWriters finds the columns whose numbers are shown as dates or as percentages, which the
+// stored number does not tell, and returns how to write each as text.
+func columnWriters(book *excelize.File, sheet string) map[int]func(float64) string {
+	numbers, dates, percentages := map[int]int{}, map[int]int{}, map[int]int{}
+	stored := firstRows(book, sheet, rawCells)
+	for i, cells := range firstRows(book, sheet, excelize.Options{}) {
+		for column, shown := range cells {
+			if i >= len(stored) || !isNumber(cellAt(stored[i], column)) {
+				continue
+			}
+			numbers[column]++
+			switch {
+			case strings.HasSuffix(shown, "%"):
+				percentages[column]++
+			case !isNumber(shown) && (isDate(shown, "") || isDate("1-"+shown, "")): // the second is such as Jan-24
+				dates[column]++
+			}
+		}
+	}
+	dayZero := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC).UnixMilli()
+	if properties, err := book.GetWorkbookProps(); err == nil && properties.Date1904 != nil && *properties.Date1904 {
+		dayZero += 1462 * day // old Macs count from 1904
+	}
+	writers := map[int]func(float64) string{}
+	for column, count := range numbers {
+		switch {
+		case 2*dates[column] > count:
+			writers[column] = func(days float64) string {
+				return time.UnixMilli(dayZero + int64(days*day)).UTC().Round(time.Second).Format(time.DateTime)
+			}
+		case 2*percentages[column] > count:
+			writers[column] = func(fraction float64) string { return strconv.FormatFloat(100*fraction, 'e', -1, 64) + "%" }
+		}
+	}
+	return writers
+}
