@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/input/fetch"
@@ -22,9 +23,10 @@ func (a *app) fetchCommand() *cobra.Command {
 		Use:   "fetch",
 		Short: "Download adjusted bars from Alpaca, for backtests",
 		Long: `Download bars, adjusted for splits and dividends, into a file for each stock: KO.csv, or
-KO-1min.csv. It needs the keys of a paper account, and leaves out today's unfinished bar.`,
+KO-1min.csv. It needs the keys of a paper account, and leaves out today's unfinished bar. It asks
+for the sip feed, which has every exchange's trades from 2016 on, and then for the config's.`,
 		Example: `  bot fetch
-  bot fetch --symbols XOM,CVX --from-date 2021-01-01 --dir prices
+  bot fetch --symbols XOM,CVX,COP --from-date 2021-01-01 --dir prices
   bot fetch --timeframe minute`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -32,10 +34,11 @@ KO-1min.csv. It needs the keys of a paper account, and leaves out today's unfini
 			if err != nil {
 				return err
 			}
-			if len(symbols) == 0 && cfg.Symbols[0] == "" {
+			if len(symbols) == 0 {
+				symbols = cfg.Stocks
+			}
+			if len(symbols) == 0 {
 				return input.Bad(errors.New("name the stocks, as in --symbols KO,PEP"))
-			} else if len(symbols) == 0 {
-				symbols = cfg.Symbols[:]
 			}
 			for _, written := range symbols {
 				symbol, err := config.Symbol(written)
@@ -49,12 +52,12 @@ KO-1min.csv. It needs the keys of a paper account, and leaves out today's unfini
 			if request.Minutes = timeframe == "minute"; !request.Minutes && timeframe != "day" {
 				return input.Bad(fmt.Errorf("--timeframe is %q: give day or minute", timeframe))
 			}
-			source, err := connect(cfg)
-			if err != nil {
-				return err
-			}
 			request.Feed, request.Progress = cfg.Broker.Feed, a.stderr
-			result, err := fetch.Run(cmd.Context(), source, request)
+			result, err := fetch.Run(cmd.Context(), func(feed string) (broker.Broker, error) {
+				withFeed := *cfg
+				withFeed.Broker.Feed = feed
+				return connect(&withFeed)
+			}, request)
 			if err != nil {
 				return err
 			}
@@ -63,7 +66,7 @@ KO-1min.csv. It needs the keys of a paper account, and leaves out today's unfini
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&symbols, "symbols", nil, "the stocks, `A,B` (default: the config's)")
+	flags.StringSliceVar(&symbols, "symbols", nil, "the stocks, `A,B,C` (default: the config's)")
 	flags.StringVar(&timeframe, "timeframe", "day", "a bar's `LENGTH`: day or minute")
 	flags.StringVar(&request.FromDate, "from-date", "", "the first `DATE` (default: 2016-01-01, or 30 days back for minute bars)")
 	flags.StringVar(&request.ToDate, "to-date", "", "the last `DATE` (default: the latest finished bar's)")

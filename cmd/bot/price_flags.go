@@ -75,8 +75,8 @@ func (p *priceFlags) given() string {
 
 // prefer lets a user's config choose the pair from a file of many, and order it. Call it before load.
 func (p *priceFlags) prefer(cfg *config.Config) {
-	if cfg.Path != "" {
-		p.options.Preferred = cfg.Symbols
+	if cfg.Path != "" && len(cfg.Pairs) == 1 {
+		p.options.Preferred = cfg.PairSymbols()[0]
 	}
 }
 
@@ -123,7 +123,19 @@ func loadWith[T prices.Pair | prices.Panel | prices.File](p *priceFlags, paths, 
 	}
 	// Prices hold no pointers, so collecting often is cheap, and spent text does not double the heap.
 	defer debug.SetGCPercent(debug.SetGCPercent(20))
-	return load(paths, options)
+	var loaded *T
+	done := make(chan error, 1)
+	go func() { // so that Ctrl-C works while a large file or a silent pipe is read
+		var err error
+		loaded, err = load(paths, options)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return loaded, err
+	case <-p.command.Context().Done():
+		return nil, p.command.Context().Err()
+	}
 }
 
 // priceFiles accepts from one to most arguments.

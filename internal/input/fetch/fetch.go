@@ -2,13 +2,14 @@
 package fetch
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,13 +26,14 @@ type Request struct {
 	Minutes          bool // or else daily bars
 	Folder           string
 	Replace          bool
-	Feed             string
+	Feed             string // the config's, which is tried after sip
 	Progress         io.Writer
 }
 
 // Result lists the files written.
 type Result struct {
 	Files    []File   `json:"files"`
+	Feed     string   `json:"feed"`
 	Warnings []string `json:"warnings"`
 }
 
@@ -42,28 +44,38 @@ type File struct {
 	Rows   int    `json:"rows"`
 	From   string `json:"from"`
 	To     string `json:"to"`
+
+	first   time.Time
+	skipped int // bars with no price
 }
 
 func (r Result) String() string {
-	var lines, paths []string
+	var lines []string
 	for _, f := range r.Files {
-		lines, paths = append(lines, fmt.Sprintf("Wrote %s: %s from %s to %s.", f.Path, report.Plural(f.Rows, "bar"), f.From, f.To)), append(paths, f.Path)
+		lines = append(lines, fmt.Sprintf("Wrote %s: %s from %s to %s.", f.Path, report.Plural(f.Rows, "bar"), f.From, f.To))
 	}
-	if len(paths) == 2 {
-		lines = append(lines, "Next: bot backtest "+strings.Join(paths, " "))
+	switch {
+	case len(r.Files) == 2:
+		lines = append(lines, "Next: bot backtest "+r.Files[0].Path+" "+r.Files[1].Path)
+	case len(r.Files) > 2:
+		lines = append(lines, "Next: bot study "+filepath.Dir(r.Files[0].Path))
 	}
 	return strings.Join(lines, "\n")
 }
 
 const (
-	firstYear   = 2016 // of Alpaca's history
-	minuteDays  = 30   // the default span of minute bars, and the span of one request for them
-	dailyDays   = 3660
-	sipFreeWait = 16 * time.Minute // the free plan serves the sip feed only this much later
+	allExchanges = "sip"
+	firstYear    = 2016 // of Alpaca's history
+	minuteDays   = 30   // the default span of minute bars, and the span of one query for them
+	dailyDays    = 7320
+	sipFreeWait  = 16 * time.Minute // the free plan serves the sip feed only this much later
+	lateDays     = 10               // longer than the market is ever closed
+
+	batchBars, batchSymbols = 150_000, 100 // at most, in the stocks that are asked for together
 )
 
-// Run writes a file for each symbol, whole or not at all.
-func Run(ctx context.Context, source broker.Broker, request Request) (Result, error) {
+// Run writes a file for each symbol, whole or not at all. connect returns the broker for a feed.
+func Run(ctx context.Context, connect func(feed string) (broker.Broker, error), request Request) (Result, error) {
 	result := Result{Warnings: []string{}}
 	for _, symbol := range request.Symbols {
 		file := File{Symbol: symbol, Path: filepath.Join(request.Folder, symbol+".csv")}
@@ -75,27 +87,79 @@ func Run(ctx context.Context, source broker.Broker, request Request) (Result, er
 		}
 		result.Files = append(result.Files, file)
 	}
-	from, to, err := request.span(ctx, source)
+	err := request.fetchFrom(ctx, connect, allExchanges, &result)
+	// Once a bar has come there is no going back, so that no two files rest on different feeds.
+	started := slices.ContainsFunc(result.Files, func(f File) bool { return f.Rows > 0 })
+	if err != nil && !started && request.Feed != allExchanges && ctx.Err() == nil {
+		result.Warnings = []string{fmt.Sprintf("the bars are from the %s feed, since %s, which has every exchange's trades, failed: %v", request.Feed, allExchanges, err)}
+		err = request.fetchFrom(ctx, connect, request.Feed, &result)
+	}
+	return result, err
+}
+
+func (r Request) fetchFrom(ctx context.Context, connect func(string) (broker.Broker, error), feed string, result *Result) error {
+	r.Feed, result.Feed = feed, feed
+	source, err := connect(feed)
 	if err != nil {
-		return result, err
+		return err
 	}
-	if err := os.MkdirAll(request.Folder, 0o750); err != nil {
-		return result, input.Bad(err)
+	from, to, err := r.span(ctx, source)
+	if err != nil {
+		return err
 	}
-	for i := range result.Files {
-		file, skipped := &result.Files[i], 0
-		err := report.WriteFile(file.Path, func(w io.Writer) (err error) {
-			skipped, err = request.download(ctx, source, w, file, from, to)
+	if err := os.MkdirAll(r.Folder, 0o750); err != nil {
+		return input.Bad(err)
+	}
+	progress := report.Progress(r.Progress, "Downloading", int64(len(result.Files)))
+	defer func() { _ = progress.Finish() }() // only a display
+	for batch := range slices.Chunk(result.Files, r.batchSize(to.Sub(from))) {
+		if err := r.download(ctx, source, batch, from, to); err != nil {
 			return err
-		})
-		if err != nil {
-			return result, fmt.Errorf("%s was not written: %w", file.Path, err)
 		}
-		if skipped > 0 {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("%s: left out %s with no price", file.Symbol, report.Plural(skipped, "bar")))
+		_ = progress.Add(len(batch))
+	}
+	return result.review(from)
+}
+
+// batchSize returns how many stocks to ask for together. Their bars are held until all have come.
+func (r Request) batchSize(span time.Duration) int {
+	barsADay := 5.0 / 7
+	if r.Minutes {
+		barsADay *= 16 * 60 // with the extended hours
+	}
+	return int(min(max(batchBars/(barsADay*span.Hours()/24), 1), batchSymbols))
+}
+
+// review warns of gaps and of late starts, and fails if a stock has no bars at all.
+func (r *Result) review(from time.Time) error {
+	var empty, late []string
+	for _, f := range r.Files {
+		if f.skipped > 0 {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: left out %s with no price", f.Symbol, report.Plural(f.skipped, "bar")))
+		}
+		switch {
+		case f.Rows == 0:
+			empty = append(empty, f.Symbol)
+		case f.first.After(from.AddDate(0, 0, lateDays)):
+			late = append(late, f.Symbol+" on "+f.first.Format(time.DateOnly))
 		}
 	}
-	return result, nil
+	if len(late) > 0 {
+		limit := fmt.Sprint("Alpaca's history starts in ", firstYear)
+		if r.Feed == "iex" {
+			limit = "the iex feed starts in July 2020"
+		}
+		r.Warnings = append(r.Warnings, fmt.Sprintf("bars were asked for from %s, but start far later: %s. A stock has none before it was listed, and %s",
+			from.Format(time.DateOnly), strings.Join(late, ", "), limit))
+	}
+	if len(empty) == 0 {
+		return nil
+	}
+	message := "Alpaca has no bars of " + strings.Join(empty, ", ") + " on those dates: check the symbol and the dates"
+	if written := len(r.Files) - len(empty); written > 0 {
+		message += ". Wrote " + report.Plural(written, "file") + " for the rest"
+	}
+	return input.Bad(errors.New(message))
 }
 
 // span returns the times of the first and the last bar to ask for. Every bar in it is finished.
@@ -117,7 +181,7 @@ func (r Request) span(ctx context.Context, source broker.Broker) (from, to time.
 		return from, to, err
 	}
 	now := clock.Now
-	if r.Feed == "sip" {
+	if r.Feed == allExchanges {
 		now = now.Add(-sipFreeWait)
 	}
 	end := broker.Day(now) // today's daily bar changes until the late session ends
@@ -140,39 +204,55 @@ func (r Request) span(ctx context.Context, source broker.Broker) (from, to time.
 	return from, end.Add(-time.Second), nil
 }
 
-func (r Request) download(ctx context.Context, source broker.Broker, w io.Writer, file *File, from, to time.Time) (skipped int, err error) {
+// download asks for some stocks together, and writes the file of each that has bars.
+func (r Request) download(ctx context.Context, source broker.Broker, files []File, from, to time.Time) error {
 	days, heading, layout := dailyDays, "date", time.DateOnly
 	if r.Minutes {
 		days, heading, layout = minuteDays, "timestamp", time.RFC3339
 	}
-	progress := report.Progress(r.Progress, file.Symbol, int64(math.Ceil(to.Sub(from).Hours()/24/float64(days))))
-	defer func() { _ = progress.Finish() }() // only a display
-	fmt.Fprintf(w, "symbol,%s,open,high,low,close,volume\n", heading)
-	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	for start := from; start.Before(to); start = start.AddDate(0, 0, days) {
-		query := broker.BarQuery{Symbols: []string{file.Symbol}, From: start, To: start.AddDate(0, 0, days).Add(-time.Second), Daily: !r.Minutes}
-		if query.To.After(to) {
+	query, rows := broker.BarQuery{Daily: !r.Minutes}, make([]bytes.Buffer, len(files))
+	for _, file := range files {
+		query.Symbols = append(query.Symbols, file.Symbol)
+	}
+	for query.From = from; query.From.Before(to); query.From = query.From.AddDate(0, 0, days) {
+		if query.To = query.From.AddDate(0, 0, days).Add(-time.Second); query.To.After(to) {
 			query.To = to
 		}
 		bars, err := source.Bars(ctx, query)
 		if err != nil {
-			return skipped, err
+			return fmt.Errorf("%s was not written: %w", files[0].Path, err)
 		}
-		for _, bar := range bars[file.Symbol] {
-			if !(bar.Close > 0) {
-				skipped++
-				continue
+		for i, symbol := range query.Symbols {
+			for _, bar := range bars[symbol] {
+				files[i].add(&rows[i], bar, layout)
 			}
-			if file.To = bar.Time.Format(layout); file.Rows == 0 {
-				file.From = file.To
-			}
-			file.Rows++
-			fmt.Fprintf(w, "%s,%s,%s,%s,%s,%s,%d\n", file.Symbol, file.To, number(bar.Open), number(bar.High), number(bar.Low), number(bar.Close), bar.Volume)
 		}
-		_ = progress.Add(1)
 	}
-	if file.Rows == 0 {
-		return skipped, input.Bad(errors.New("Alpaca has no bars of " + file.Symbol + " on those dates: check the symbol and the dates"))
+	for i, file := range files {
+		if file.Rows == 0 {
+			continue
+		}
+		err := report.WriteFile(file.Path, func(w io.Writer) error {
+			fmt.Fprintf(w, "symbol,%s,open,high,low,close,volume\n", heading)
+			_, err := rows[i].WriteTo(w)
+			return err
+		})
+		if err != nil {
+			return err
+		}
 	}
-	return skipped, nil
+	return nil
+}
+
+func (f *File) add(w io.Writer, bar broker.Bar, layout string) {
+	if !(bar.Close > 0) {
+		f.skipped++
+		return
+	}
+	if f.To = bar.Time.Format(layout); f.Rows == 0 {
+		f.From, f.first = f.To, bar.Time
+	}
+	f.Rows++
+	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+	fmt.Fprintf(w, "%s,%s,%s,%s,%s,%s,%d\n", f.Symbol, f.To, number(bar.Open), number(bar.High), number(bar.Low), number(bar.Close), bar.Volume)
 }

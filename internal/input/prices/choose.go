@@ -10,6 +10,9 @@ import (
 	"unicode"
 )
 
+// ErrManyStocks is in the error of LoadPair when the files hold more than two stocks, and nothing chooses.
+var ErrManyStocks = errors.New("choose the pair with --symbols A,B")
+
 // readPair returns the two series, with any warning about their order.
 func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string, err error) {
 	if len(opts.Symbols) != 0 && (len(opts.Symbols) != 2 || slices.Contains(opts.Symbols, "") || strings.EqualFold(opts.Symbols[0], opts.Symbols[1])) {
@@ -50,7 +53,7 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 		if len(first.Symbols) == 1 {
 			first = last
 		}
-		return pair, nil, fmt.Errorf("%s holds %d symbols (%s): choose the pair with --symbols A,B", first.Path, len(first.Symbols), list(first.Symbols))
+		return pair, nil, fmt.Errorf("%s holds %d symbols (%s): %w", first.name(), len(first.Symbols), list(first.Symbols), ErrManyStocks)
 	}
 	if reversed(pair, opts.Preferred) {
 		pair[0], pair[1] = pair[1], pair[0]
@@ -72,7 +75,7 @@ func pairAmong(files []*File, opts Options) (pair [2]*Series, err error) {
 	}
 	series, err := chooseMany(files, symbols)
 	if err != nil && len(opts.Symbols) == 0 {
-		err = fmt.Errorf("got %d price files: choose the pair with --symbols A,B", len(files))
+		err = fmt.Errorf("got %d price files: %w", len(files), ErrManyStocks)
 	}
 	if err != nil {
 		return pair, err

@@ -31,7 +31,7 @@ type Source struct {
 	Rows        int    `json:"rows"` // usable ones, before the join
 }
 
-func (s *Series) source() Source { return Source{s.Name(), s.file.name(), s.Column, s.Len()} }
+func (s *Series) source() Source { return Source{s.Name(), s.file.Path, s.Column, s.Len()} }
 
 // LoadPair reads two stocks from files and folders, and joins them by time.
 func LoadPair(paths []string, opts Options) (*Pair, error) {

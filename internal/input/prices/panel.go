@@ -28,6 +28,7 @@ type Panel struct {
 
 	series []*Series // whole, before the dates were applied
 	part   selection
+	files  []string
 }
 
 // LoadPanel reads Options.Symbols, or else every stock, from files and folders.
@@ -54,7 +55,7 @@ func loadPanel(paths []string, opts Options) (*Panel, error) {
 	}
 	p := &Panel{Warnings: []string{}, part: part}
 	for _, file := range files {
-		p.Warnings = append(p.Warnings, file.Warnings...)
+		p.Warnings, p.files = append(p.Warnings, file.Warnings...), append(p.files, file.Path)
 	}
 	chosen, err := p.admit(series, len(opts.Symbols) > 0)
 	if err != nil {
@@ -204,3 +205,6 @@ func (p *Panel) Summary() []string {
 		fmt.Sprintf("Kept %s, %s to %s; %s.", report.Plural(p.Len(), "bar"), p.Time(0), p.Time(p.Len()-1), gaps),
 	}
 }
+
+// Files returns the paths of the files that were read, also those that gave no stock.
+func (p *Panel) Files() []string { return p.files }
