@@ -1,10 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
@@ -32,7 +32,7 @@ func (p *priceFlags) loadForBacktest(paths []string, cfg *config.Config) (*price
 	}
 	p.prefer(cfg)
 	pair, err := p.load(paths)
-	if err != nil && strings.HasSuffix(err.Error(), "choose the pair with --symbols A,B") && canReadAgain(paths) {
+	if errors.Is(err, prices.ErrManyStocks) && canReadAgain(paths) {
 		return p.loadEveryPair(paths)
 	}
 	return pair, nil, err
