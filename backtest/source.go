@@ -26,7 +26,7 @@ type batch struct {
 	paths   int
 
 	random generator
-	place  [lanes]int // in a bootstrap's history
+	place  [lanes]int // where each path is in a bootstrap's history
 }
 
 func (b *batch) stage(lane int) Stage {

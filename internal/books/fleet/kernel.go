@@ -18,6 +18,7 @@ var (
 	kernel = forms[0]
 )
 
+// advanceGo works in three short loops, in each of which a processor overlaps many paths.
 func advanceGo(f *Fleet, s *Stage, wanted, from, to *stakes) {
 	paths := min(s.Paths, Lanes)
 	f.limit(wanted, paths)
@@ -34,7 +35,7 @@ func advanceGo(f *Fleet, s *Stage, wanted, from, to *stakes) {
 		to.net[1][i] = from.net[1][i] + (spread2 + gamma*spread1)
 		to.width[0][i] = from.width[0][i] + (n1*x1 - gamma*n2*x2)
 		to.width[1][i] = from.width[1][i] + (n2*x2 - gamma*n1*x1)
-		if free {
+		if free { // else settle has done it
 			b.value[i] += n1*scale*r1 + n2*scale*r2
 		}
 	}

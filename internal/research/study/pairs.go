@@ -94,9 +94,10 @@ func (r *Result) writePairs(ctx context.Context, w io.Writer) error {
 		}
 	}
 	file := csv.NewWriter(w)
-	err := file.Write(row)
-	for i := 0; i < len(r.listed) && err == nil && ctx.Err() == nil; i++ {
-		p := r.listed[i]
+	if err := file.Write(row); err != nil {
+		return err
+	}
+	for i, p := range r.listed {
 		entered := len(slices.Collect(p.places(r.windows)))
 		row = append(row[:0], report.Cell(r.panel.Symbols[p.first]), report.Cell(r.panel.Symbols[p.second]), strconv.Itoa(entered))
 		for _, book := range all {
@@ -104,8 +105,10 @@ func (r *Result) writePairs(ctx context.Context, w io.Writer) error {
 				row = append(row, strconv.FormatFloat(x, 'f', -1, 64))
 			}
 		}
-		err = file.Write(row)
+		if err := cmp.Or(file.Write(row), ctx.Err()); err != nil {
+			return err
+		}
 	}
 	file.Flush()
-	return cmp.Or(ctx.Err(), file.Error())
+	return file.Error()
 }

@@ -24,7 +24,7 @@ func (r *Result) booksSection() report.Section {
 	for _, f := range r.all() {
 		table.Rows = append(table.Rows, []string{
 			f.Name, r.percent(report.Number(f.Mean)), r.percent(report.Number(f.Std)),
-			r.percent(report.Number(f.Median)), report.Percent(f.LossShare), report.Fixed(f.MeanLeverage, 2),
+			r.percent(report.Number(f.Median)), report.Percent(f.LossShare), leverage(&f),
 		})
 	}
 	section := report.Section{Title: "Gain of a pair in a window, after costs, as a share of capital", Table: table}
@@ -96,6 +96,15 @@ func (r *Result) points(gain report.Number) string {
 }
 
 func (r *Result) percent(gain report.Number) string { return r.points(gain) + "%" }
+
+// leverage writes a book's mean leverage to two digits or more, however small it is.
+func leverage(f *Figures) string {
+	decimals := 2
+	for x := f.MeanLeverage; x > 0 && x < 0.1 && decimals < 6; x *= 10 {
+		decimals++
+	}
+	return report.Fixed(f.MeanLeverage, decimals)
+}
 
 // ratio adds a digit where two would round to 1.
 func ratio(x report.Number) string {

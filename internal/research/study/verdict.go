@@ -65,12 +65,12 @@ func (r *Result) whoWasCalmer(a, b *Figures) []string {
 // whyCalmer says how much of a's calm comes from holding less than b.
 func whyCalmer(a, b *Figures, d Difference) string {
 	equal := d.RiskRatioAtEqualLeverage
-	leverage := fmt.Sprintf("its mean leverage was %s against %s", report.Fixed(a.MeanLeverage, 2), report.Fixed(b.MeanLeverage, 2))
+	held := fmt.Sprintf("its mean leverage was %s against %s", leverage(a), leverage(b))
 	explained := 1 - math.Log(float64(equal.Estimate))/math.Log(float64(d.RiskRatio.Estimate))
 	var finding string
 	switch {
 	case a.MeanLeverage >= b.MeanLeverage || explained <= 0:
-		return fmt.Sprintf("The calm did not come from holding less: %s.", leverage)
+		return fmt.Sprintf("The calm did not come from holding less: %s.", held)
 	case explained < 0.5:
 		finding = "Only part of the calm came from holding less"
 	case equal.High < 1:
@@ -78,7 +78,7 @@ func whyCalmer(a, b *Figures, d Difference) string {
 	default:
 		finding = "Holding less is enough to explain the calm"
 	}
-	return fmt.Sprintf("%s: %s, and at equal leverage the ratio is %s%s.", finding, leverage, ratio(equal.Estimate), limits(equal, ratio))
+	return fmt.Sprintf("%s: %s, and at equal leverage the ratio is %s%s.", finding, held, ratio(equal.Estimate), limits(equal, ratio))
 }
 
 func (r *Result) whoLost(a, b *Figures) string {

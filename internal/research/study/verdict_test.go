@@ -41,6 +41,7 @@ func TestTheVerdictFollowsTheEvidence(t *testing.T) {
 		{book("a", 1, losing, wild), book("b", 0.6, better, half), []string{"b did better than a by 3.0", "b had 0.50", "Most of the calm", "0.60 against 1.00", "is 0.83"}},
 		{book("a", 0.9, erratic, half), book("b", 1, losing, wild), []string{"Neither book clearly did better: a led b", "Only part of the calm", "On average, a gained 2.5%"}},
 		{book("a", 1.2, better, half), book("b", 1, better, wild), []string{"a and b gained the same", "did not come from holding less"}},
+		{book("a", 0.0061, better, half), book("b", 0.012, losing, wild), []string{"0.0061 against 0.012,"}},
 		{book("a", 1, better, mixed), book("b", 1, losing, wild), []string{"Neither was clearly calmer"}},
 		{book("a", 0, idle, idle), book("b", 1, losing, wild), []string{"cannot be compared"}},
 		{book("a", 1, better[:1], half[:1]), book("b", 1, losing[:1], wild[:1]), []string{"one window cannot tell", "Neither was clearly calmer: a had 0.50 of the risk of b."}},
