@@ -150,7 +150,7 @@ func (b *Book) plan() error {
 	if !finite(b.state.Value + wanted[0] + wanted[1] + wanted[2] + wanted[3]) {
 		return ErrNotFinite
 	}
-	b.target = saturate(wanted, b.state.Value, b.rules.MaxLeverage)
+	b.target.saturate(&wanted, b.state.Value, b.rules.MaxLeverage)
 	return nil
 }
 

@@ -23,23 +23,20 @@ func (t Target) Leverage() float64 {
 	return t.WantedLeverage * t.Scale
 }
 
-// saturate scales all four legs alike, so that leverage is at most maxLeverage.
-func saturate(legs strategy.Legs, value, maxLeverage float64) Target {
-	if value <= 0 {
-		if math.IsInf(maxLeverage, 1) {
-			return Target{Legs: legs, WantedLeverage: math.Inf(1), Scale: 1}
-		}
-		return Target{WantedLeverage: math.Inf(1)}
+// saturate sets the target to the legs, all scaled alike so that leverage is at most maxLeverage.
+// It writes number by number, since copies of the arrays would cost more than the arithmetic.
+func (t *Target) saturate(legs *strategy.Legs, value, maxLeverage float64) {
+	leverage, scale := math.Inf(1), 1.0
+	if value > 0 {
+		leverage = (math.Abs(legs[0]+legs[1]) + math.Abs(legs[2]+legs[3])) / value
 	}
-	leverage := gross(legs.Net()) / value
-	if leverage <= maxLeverage {
-		return Target{Legs: legs, WantedLeverage: leverage, Scale: 1}
+	if leverage > maxLeverage {
+		scale = maxLeverage / leverage
 	}
-	scale := maxLeverage / leverage
+	t.WantedLeverage, t.Scale = leverage, scale
 	for leg := range legs {
-		legs[leg] *= scale
+		t.Legs[leg] = legs[leg]*scale + 0 // −0 + 0 is 0
 	}
-	return Target{Legs: legs, WantedLeverage: leverage, Scale: scale}
 }
 
 func gross(net [2]float64) float64 { return math.Abs(net[0]) + math.Abs(net[1]) }
