@@ -2,7 +2,6 @@ package prices
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/ccsls/ccsls/backtest"
@@ -102,8 +101,11 @@ func (part selection) between() string {
 // within returns the part of a series that lies within the dates, on its own clock.
 func (part selection) within(whole *Series) *Series {
 	s := *whole
-	if part.bounded() {
-		s.points = slices.DeleteFunc(slices.Clone(s.points), part.excludes)
+	for s.Len() > 0 && part.excludes(s.points[0]) {
+		s.points = s.points[1:]
+	}
+	for s.Len() > 0 && part.excludes(s.points[s.Len()-1]) {
+		s.points = s.points[:s.Len()-1]
 	}
 	return &s
 }

@@ -13,6 +13,9 @@ var zoneOffsets = map[string]int16{
 // readClock returns the time of day in such as "T09:30:00Z", " 4:00 PM" or " 093000", and keeps
 // its offset.
 func (s *stamp) readClock(text string) (int64, error) {
+	if clock, ok := parsePlainClock(text); ok && (len(text) == 8 || text[8] == 'Z' || text[8] == '+' || text[8] == '-') && s.readZone(text[8:]) {
+		return clock, nil
+	}
 	if text != "" && !isDigit(text[0]) {
 		text = trim(strings.TrimLeft(text, "日.,T_"))
 	}
@@ -51,16 +54,31 @@ func (s *stamp) readClock(text string) (int64, error) {
 	return clock, nil
 }
 
+// parsePlainClock is the quick way, for a text that starts with such as 09:30:00.
+func parsePlainClock(text string) (int64, bool) {
+	if len(text) < 8 || text[2] != ':' || text[5] != ':' {
+		return 0, false
+	}
+	h1, h2, m1, m2, s1, s2 := text[0]-'0', text[1]-'0', text[3]-'0', text[4]-'0', text[6]-'0', text[7]-'0'
+	clock := int64(10*h1+h2)*hour + int64(10*m1+m2)*minute + int64(10*s1+s2)*second
+	return clock, h1 <= 2 && max(m1, s1) <= 5 && max(h2, m2, s2) <= 9 && clock <= day
+}
+
 func (s *stamp) readZone(text string) bool {
 	if text == "" || text == "Z" {
 		s.zoned = text == "Z"
 		return true
 	}
-	if hours, ok := zoneOffsets[text]; ok {
-		s.offset, s.zoned = 60*hours, true
-		return true
+	if text[0] >= 'A' {
+		if hours, ok := zoneOffsets[text]; ok {
+			s.offset, s.zoned = 60*hours, true
+			return true
+		}
+		text = strings.TrimPrefix(strings.TrimPrefix(text, "GMT"), "UTC")
 	}
-	text = strings.TrimPrefix(strings.TrimPrefix(text, "GMT"), "UTC")
+	if text == "" { // as after GMTUTC
+		return false
+	}
 	if text[0] != '+' && text[0] != '-' {
 		// A place, such as ET or US/Eastern, leaves the time on the local clock.
 		return text == "ET" || text == "Uhr" || strings.Contains(text, "/") && !strings.ContainsAny(text, "0123456789")

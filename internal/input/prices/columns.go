@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,7 +91,14 @@ func (s *sample) share(column int, test func(cell string) bool) float64 {
 	return passed / all
 }
 
-func (s *sample) isText(column int) bool { return s.share(column, isNumber) < 0.5 }
+func (s *sample) isText(column int) bool {
+	text, known := s.texts[column]
+	if !known {
+		text = s.share(column, isNumber) < 0.5
+		s.texts[column] = text
+	}
+	return text
+}
 
 func (s *sample) label(column int) string {
 	return cmp.Or(printable(s.fieldName(column)), fmt.Sprintf("column %d", column+1))
@@ -172,7 +180,7 @@ func (s *sample) namesPrice() bool {
 // guessDecimal returns the decimal mark that the numbers of any column show, for prices such as
 // 1,234 that could have either.
 func (s *sample) guessDecimal() byte {
-	shown := map[byte]bool{}
+	var shown [math.MaxUint8 + 1]bool
 	for _, r := range s.dated {
 		for column, cell := range r.cells {
 			if n, ok := parseNumber(cell); ok && !n.doubtful && column != s.dateColumn {

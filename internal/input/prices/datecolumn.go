@@ -100,7 +100,7 @@ func (s *sample) datesIn(column int, o overrides) dates {
 		}
 	}
 	if len(numbers) > texts {
-		ordered := mostlyOrdered(numbers) && (column < 2 || len(numbers) >= 8)
+		ordered := !namedOtherwise && (column < 2 || len(numbers) >= 8) && mostlyOrdered(numbers)
 		if !d.named && (namedOtherwise || column > 0 && !ordered) {
 			return dates{}
 		}

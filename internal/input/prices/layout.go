@@ -50,9 +50,10 @@ type row struct {
 type sample struct {
 	layout
 	rows       []row
-	dated      []row   // those with a date in the date column
-	candidates []dates // every column that has dates
-	err        error   // what ended the sample early
+	dated      []row        // those with a date in the date column
+	texts      map[int]bool // what isText has found
+	candidates []dates      // every column that has dates
+	err        error        // what ended the sample early
 }
 
 // findTables tries each separator, and keeps the one that gives the most rows with a date.
@@ -100,7 +101,7 @@ func (s *sample) shown(r row) string {
 }
 
 func takeSample(head []byte, separator byte, o overrides) *sample {
-	s := &sample{layout: layout{separator: separator, clockColumn: -1, symbolColumn: -1}}
+	s := &sample{layout: layout{separator: separator, clockColumn: -1, symbolColumn: -1}, texts: map[int]bool{}}
 	scanner := newRowScanner(bytes.NewReader(head), separator, o.skipLines)
 	width := 0
 	for cells := 0; len(s.rows) < sampleRows && cells < sampleCells && scanner.scan(); cells += len(scanner.cells) {

@@ -43,6 +43,8 @@ func parseNumber(cell string) (number, bool) {
 			commas, last = commas+1, i
 		case (c == 'e' || c == 'E') && i > 0 && isDigit(cell[len(cell)-1]):
 			exponent = i
+		case c == ':', c == '/', c == '-' && isDigit(cell[i-1]): // a time or a date
+			return number{}, false
 		default:
 			if bare := undecorated(cell); bare != cell && strings.Trim(bare, "0123456789.,+-") == "" {
 				return parseNumber(bare)

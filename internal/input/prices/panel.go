@@ -74,9 +74,14 @@ func loadPanel(paths []string, opts Options) (*Panel, error) {
 // admit takes in the stocks that have prices within the dates, and returns those prices. A stock
 // with none is left out, unless it was asked for by name.
 func (p *Panel) admit(series []*Series, named bool) ([]*Series, error) {
+	within, notes, splits := make([]*Series, len(series)), make([][]string, len(series)), make([]Splits, len(series))
+	inParallel(len(series), func(i int) {
+		within[i] = p.part.within(series[i])
+		notes[i], splits[i] = within[i].notes(), within[i].likelySplits()
+	})
 	var chosen []*Series
-	for _, whole := range series {
-		s := p.part.within(whole)
+	for i, s := range within {
+		whole := series[i]
 		if s.Len() == 0 && named {
 			return nil, fmt.Errorf("%s has no prices%s: leave it out", s.name(), p.part.between())
 		}
@@ -89,7 +94,7 @@ func (p *Panel) admit(series []*Series, named bool) ([]*Series, error) {
 			return nil, err
 		}
 		p.Symbols, p.Sources = append(p.Symbols, s.Name()), append(p.Sources, whole.source())
-		p.Warnings, p.Splits = append(p.Warnings, s.notes()...), append(p.Splits, s.likelySplits()...)
+		p.Warnings, p.Splits = append(p.Warnings, notes[i]...), append(p.Splits, splits[i]...)
 	}
 	if len(chosen) < 2 {
 		return nil, fmt.Errorf("found %s with prices%s, and a pair needs two: give more files", report.Plural(len(chosen), "stock"), p.part.between())
@@ -134,12 +139,15 @@ func (p *Panel) fill(series []*Series) error {
 func union(a, b []point) []point {
 	var merged []point
 	next, copied := 0, 0 // places in a
-	for _, p := range b {
-		for next < len(a) && a[next].instant() < p.instant() {
+	for i := range b {
+		at := b[i].instant()
+		for next < len(a) && a[next].instant() < at {
 			next++
 		}
-		if next == len(a) || a[next].instant() != p.instant() {
-			merged, copied = append(append(merged, a[copied:next]...), p), next
+		if next < len(a) && a[next].instant() == at {
+			next++
+		} else {
+			merged, copied = append(append(merged, a[copied:next]...), b[i]), next
 		}
 	}
 	if merged == nil {

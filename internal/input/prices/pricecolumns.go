@@ -85,7 +85,7 @@ func (s *sample) takeUnnamed(numeric []int, otherFields int, o overrides) error 
 	asked := len(slices.DeleteFunc(slices.Clone(numeric), func(c int) bool { return !matchesAny(s.fieldName(c), o.asked) })) >= 2
 	if !tickers && !asked && o.Returns == "" {
 		if column := s.closeOfBars(numeric); column >= 0 {
-			s.warnings = append(s.warnings, fmt.Sprintf("no heading names the close, so %s was taken for it: the columns behave as open, high, low and close; --price-column overrides this", s.label(column)))
+			s.warnings = append(s.warnings, fmt.Sprintf("no heading names the close, so %s was taken for it: the columns look like open, high, low and close; --price-column overrides this", s.label(column)))
 			return s.takePrices([]int{column})
 		}
 	}
@@ -95,9 +95,9 @@ func (s *sample) takeUnnamed(numeric []int, otherFields int, o overrides) error 
 		return fmt.Errorf("found no column of closing prices: the columns are %s%s. Name one with --price-column", s.listColumns(), s.shown(s.dated[0]))
 	case oneStock:
 		return s.takePrices(numeric)
-	case asked || o.Returns != "" || s.likeReturns(numeric):
-	default:
-		if doubt := s.whyNotStocks(numeric, tickers); doubt != "" {
+	case !asked && o.Returns == "":
+		// Returns get a message of their own, at the first that cannot be a price.
+		if doubt := s.whyNotStocks(numeric, tickers); doubt != "" && !s.likeReturns(numeric) {
 			return fmt.Errorf("the columns (%s) may be a stock each, or the fields of one, since %s: name the close with --price-column, or give --symbol-column %s if each is a stock",
 				s.listColumns(), doubt, headingsAreSymbols)
 		}

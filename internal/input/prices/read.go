@@ -294,7 +294,7 @@ func (r *reader) readPrice(s *Series, column *priceColumn, p point, cells []stri
 	if p.price = n.value; n.doubtful {
 		p.doubtfulMark = n.mark
 	}
-	if last := len(s.points) - 1; last >= 0 && s.points[last].repeatedBy(p) {
+	if last := len(s.points) - 1; last >= 0 && s.points[last].repeatedBy(&p) {
 		s.repeats.add(line)
 		return nil
 	}

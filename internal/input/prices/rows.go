@@ -1,9 +1,11 @@
 package prices
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"slices"
 	"strings"
 	"unicode"
@@ -21,6 +23,7 @@ type rowScanner struct {
 	separator byte
 	buffer    []byte
 	text      string // read and not yet scanned
+	hasQuotes bool   // somewhere in what has been read
 	atEnd     bool
 	lines     int
 }
@@ -102,6 +105,7 @@ func (s *rowScanner) fill() {
 	case err != nil:
 		s.err = damaged(err)
 	}
+	s.hasQuotes = s.hasQuotes || strings.Contains(text, `"`)
 	if s.text = text; strings.Contains(text, "\r") {
 		whole := strings.TrimSuffix(text, "\r") // its \n may be still to come
 		s.text = strings.ReplaceAll(strings.ReplaceAll(whole, "\r\n", "\n"), "\r", "\n") + text[len(whole):]
@@ -145,18 +149,36 @@ func (s *rowScanner) split(line string) bool {
 
 // splitPlain is the quick way, for a line with no quotes.
 func (s *rowScanner) splitPlain(line string) bool {
-	if s.separator == ' ' || strings.Contains(line, `"`) {
+	if s.separator == ' ' || s.hasQuotes && strings.Contains(line, `"`) {
 		return false
 	}
-	cells, separator, start := s.cells[:0], s.separator, 0
-	for i := range len(line) {
-		if line[i] == separator {
-			cells, start = append(cells, trim(line[start:i])), i+1
+	cells, start, at := s.cells[:0], 0, 0
+	for ; at+8 <= len(line); at += 8 {
+		for found := matchBytes(line[at:at+8], s.separator); found != 0; found &= found - 1 {
+			end := at + bits.TrailingZeros64(found)/8
+			cells, start = append(cells, line[start:end]), end+1
 		}
 	}
-	cells = append(cells, trim(line[start:]))
+	for ; at < len(line); at++ {
+		if line[at] == s.separator {
+			cells, start = append(cells, line[start:at]), at+1
+		}
+	}
+	cells = append(cells, line[start:])
+	for i, cell := range cells {
+		if !isTrimmed(cell) {
+			cells[i] = trim(cell)
+		}
+	}
 	s.cells = cells
 	return true
+}
+
+// matchBytes compares eight bytes with c at once, and sets the top bit of each that is equal.
+func matchBytes(eight string, c byte) uint64 {
+	const ones, low7 = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	differ := binary.LittleEndian.Uint64([]byte(eight)) ^ ones*uint64(c)
+	return ^(differ&low7 + low7 | differ | low7)
 }
 
 // closingQuote returns the index of the quote that closes the one at index 0, or -1.
@@ -175,12 +197,17 @@ func closingQuote(text string) int {
 
 // trim removes spaces and invisible characters from both ends.
 func trim(cell string) string {
-	plain := func(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
-	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
+	if isTrimmed(cell) {
 		return cell
 	}
 	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) })
 }
+
+func isTrimmed(cell string) bool {
+	return cell == "" || isVisible(cell[0]) && isVisible(cell[len(cell)-1])
+}
+
+func isVisible(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
 
 // filledWidth counts a row's cells, without the empty ones at its end.
 func filledWidth(cells []string) int {

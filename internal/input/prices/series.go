@@ -44,9 +44,9 @@ const (
 	swappable             // the day and the month may be the other way round
 )
 
-func (p point) instant() int64 { return p.wall - int64(p.offset)*minute }
+func (p *point) instant() int64 { return p.wall - int64(p.offset)*minute }
 
-func (p point) repeatedBy(next point) bool {
+func (p *point) repeatedBy(next *point) bool {
 	return p.wall == next.wall && p.price == next.price && p.offset == next.offset && p.flags == next.flags && p.doubtfulMark == next.doubtfulMark
 }
 
@@ -97,8 +97,10 @@ func (s *Series) resolve(dateFormat string, decimal byte) {
 // arrange sorts the points, gives daily ones their dates, and leaves one for each time.
 func (s *Series) arrange(o overrides, epoch bool) error {
 	s.sort()
-	if err := s.checkOneUnit(); err != nil && epoch {
-		return err
+	if epoch {
+		if err := s.checkOneUnit(); err != nil {
+			return err
+		}
 	}
 	s.Daily = o.Bars == "daily" || o.Bars == "" && s.looksDaily()
 	for i := range s.points {
@@ -109,26 +111,29 @@ func (s *Series) arrange(o overrides, epoch bool) error {
 		if s.Daily {
 			p.wall, p.offset, p.flags = midnight(p.wall), 0, 0
 		}
-		if first := s.points[0]; p.flags&zoned != first.flags&zoned {
+		if first := &s.points[0]; p.flags&zoned != first.flags&zoned {
 			return fmt.Errorf("of lines %d and %d, one has an offset from UTC and one has none: give the zone with --timezone", first.line, p.line)
 		}
 	}
 	s.sort()
-	kept := s.points[:min(len(s.points), 1)]
-	for _, p := range s.points[len(kept):] {
-		switch last := kept[len(kept)-1]; {
+	kept := min(s.Len(), 1)
+	for i := 1; i < s.Len(); i++ {
+		switch p, last := &s.points[i], &s.points[kept-1]; {
 		case p.instant() != last.instant():
-			kept = append(kept, p)
+			if kept < i {
+				s.points[kept] = *p
+			}
+			kept++
 		case p.price == last.price:
 			s.repeats.add(int(p.line))
-		case o.part.excludes(p):
+		case o.part.excludes(*p):
 			s.unasked.add(int(p.line))
 		default:
 			return fmt.Errorf("line %d gives %v for %s, but line %d gives %v: remove one. If the file holds several symbols or times of day, name their column with --symbol-column or --time-column",
-				p.line, p.price, s.format(p), last.line, last.price)
+				p.line, p.price, s.format(*p), last.line, last.price)
 		}
 	}
-	s.points = kept
+	s.points = s.points[:kept]
 	return nil
 }
 
@@ -245,9 +250,8 @@ func (s *Series) shiftedDates() []string {
 		return nil
 	}
 	var weekdays [7]int
-	for _, p := range s.points {
-		const thursday = 4 + 7<<20 // the first day of 1970, plus enough weeks to keep any date above 0
-		weekdays[(p.wall/day+thursday)%7]++
+	for i := 0; i < s.Len() && weekdays[time.Friday] == 0; i++ {
+		weekdays[timeOf(s.points[i].wall, 0).Weekday()]++
 	}
 	if min(weekdays[time.Sunday], weekdays[time.Monday]) < 2 || weekdays[time.Friday] > 0 {
 		return nil

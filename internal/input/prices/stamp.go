@@ -107,7 +107,10 @@ func (c *dateCache) parse(cell, format string) (stamp, error) {
 		return t, err
 	}
 	t, err := parseStamp(cell, format)
-	if end := strings.IndexAny(cell, "T "); err == nil && end >= len("1/2/06") {
+	if err != nil || len(cell) <= len(time.DateOnly) {
+		return t, err
+	}
+	if end := strings.IndexAny(cell, "T "); end >= len("1/2/06") {
 		if date, err := parseStamp(cell[:end], format); err == nil && date.wall == midnight(t.wall) {
 			*c = dateCache{cell[:end+1], date}
 		}
