@@ -44,15 +44,10 @@ type reportable interface {
 
 // present shows a result, and writes its page to path unless that is empty.
 func (a *app) present(ctx context.Context, result reportable, path string) error {
-	return a.showAndReport(result, path, func() (page.Page, error) { return result.Page(ctx) })
-}
-
-// showAndReport is show for a command with --report, whose value is path.
-func (a *app) showAndReport(result fmt.Stringer, path string, draw func() (page.Page, error)) error {
 	if err := a.show(result); err != nil || path == "" {
 		return err
 	}
-	drawn, err := draw()
+	drawn, err := result.Page(ctx)
 	if err == nil {
 		err = report.WriteFile(path, drawn.Write)
 	}

@@ -31,39 +31,29 @@ type Curve struct {
 	restarts chart.Trace // only X counts
 }
 
-// Record adds the runner's books as they stand after a stage, or at the start.
-func (c *Curves) Record(stage int, r *Runner) {
+// Record adds the books as they stand after the board's latest stage, or at the start.
+func (c *Curves) Record(board *Scoreboard) {
+	sums := board.Sums()
 	if c.Books == nil {
-		c.Books, c.manyPairs = make([]Curve, len(r.specs)), len(r.pairs) > 1
+		c.Books, c.manyPairs = make([]Curve, len(sums)), len(board.pairs) > 1
 	}
-	c.Stages = stage
-	x := float64(stage)
-	for book := range c.Books {
-		curve := &c.Books[book]
-		curve.Name = r.specs[book].Name
-		var value, base, invested float64
-		for pair := range r.pairs {
-			state, target := r.Part(pair, book)
-			value += state.Value
-			base += state.Base
-			invested += target.Leverage() * state.Value
-			if !c.manyPairs {
-				for leg, gain := range state.Gains {
-					curve.Legs[leg].Add(x, gain)
-				}
+	c.Stages = board.Stages()
+	x := float64(c.Stages)
+	for book := range sums {
+		curve, state := &c.Books[book], &sums[book].State
+		curve.Name = sums[book].Name
+		curve.Value.Add(x, state.Value)
+		curve.Drawdown.Add(x, -curve.peak.Observe(state.Value))
+		curve.Leverage.Add(x, sums[book].Leverage)
+		if !c.manyPairs {
+			for leg, gain := range state.Gains {
+				curve.Legs[leg].Add(x, gain)
 			}
 		}
-		leverage := 0.0
-		if value > 0 {
-			leverage = invested / value
-		}
-		curve.Value.Add(x, value)
-		curve.Drawdown.Add(x, -curve.peak.Observe(value))
-		curve.Leverage.Add(x, leverage)
-		if stage > 0 && base != curve.base {
+		if c.Stages > 0 && state.Base != curve.base {
 			curve.restarts.Add(x-1, 0) // a restart shows in the state one stage after it
 		}
-		curve.base = base
+		curve.base = state.Base
 	}
 }
 
@@ -73,25 +63,6 @@ func (c *Curve) restartMarks() []chart.Mark {
 		marks = append(marks, chart.Mark{Kind: chart.Restart, From: p.X, Label: c.Name})
 	}
 	return marks
-}
-
-// Add records the books as they stand after a stage, or at the start.
-func (c *Curves) Add(stage int, names []string, books []*risk.Book) {
-	if c.Books == nil {
-		c.Books = make([]Curve, len(books))
-	}
-	c.Stages = stage
-	x := float64(stage)
-	for i, book := range books {
-		curve, state := &c.Books[i], book.State()
-		curve.Name = names[i]
-		curve.Value.Add(x, state.Value)
-		curve.Drawdown.Add(x, -curve.peak.Observe(state.Value))
-		curve.Leverage.Add(x, book.Target().Leverage())
-		for leg, gain := range state.Gains {
-			curve.Legs[leg].Add(x, gain)
-		}
-	}
 }
 
 // Period returns a mark between two times. A zero to means that it is still going on.

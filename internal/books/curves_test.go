@@ -26,20 +26,20 @@ func recordCurves(t *testing.T, books string, pairs, stages int, returns func(st
 	if err != nil {
 		t.Fatal(err)
 	}
-	runner, err := NewRunner(append(cfg.Specs(), cfg.Benchmark()), pairs)
+	board, err := NewScoreboard(append(cfg.Specs(), cfg.Benchmark()), []string{"A", "B"}, slices.Repeat([][2]int{{0, 1}}, pairs))
 	if err != nil {
 		t.Fatal(err)
 	}
 	curves, moves := &Curves{Time: minuteOf}, make([]Move, pairs)
-	curves.Record(0, runner)
+	curves.Record(board)
 	for stage := 1; stage <= stages; stage++ {
 		for pair := range moves {
 			moves[pair].Stage = backtest.Stage{Returns: returns(stage, pair)}
 		}
-		if err := runner.Step(moves); err != nil {
+		if err := board.Step(moves); err != nil {
 			t.Fatal(err)
 		}
-		curves.Record(stage, runner)
+		curves.Record(board)
 	}
 	return curves
 }

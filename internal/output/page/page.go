@@ -14,7 +14,6 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/output/chart"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
@@ -30,7 +29,6 @@ type Page struct {
 	Charts          []chart.Chart
 	Sections        []report.Section
 	Settings        report.Section // shown last
-	Config          *config.Config // Deprecated: use Settings.
 	Live            bool           // the page keeps fetching itself
 }
 
@@ -80,12 +78,7 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 })
 
 // Write renders the page.
-func (p Page) Write(w io.Writer) error {
-	if p.Config != nil {
-		p.Settings = p.Config.Settings()
-	}
-	return pageTemplate().Execute(w, p)
-}
+func (p Page) Write(w io.Writer) error { return pageTemplate().Execute(w, p) }
 
 // pairUp widens each chart that would otherwise have half a row empty beside it. It pairs from the
 // end, since an earlier chart matters more.

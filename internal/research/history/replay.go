@@ -81,7 +81,7 @@ func (p *replay) observe(bar int, moves []books.Move) error {
 	p.bars = append(p.bars, int32(bar))
 	p.watchLimits(bar, moves)
 	if p.opts.Charts {
-		p.result.curves.Record(p.board.Stages(), p.board.Runner())
+		p.result.curves.Record(p.board)
 	}
 	if p.file == nil {
 		return nil

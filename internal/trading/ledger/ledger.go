@@ -135,7 +135,7 @@ func (l *Ledger) draw() error {
 	l.undrawn = false
 	stage := l.board.Stages()
 	x := float64(stage)
-	l.curves.Record(stage, l.board.Runner())
+	l.curves.Record(l.board)
 	if traded := l.config.TradedCapital(); traded > 0 && !l.whatIf {
 		// The account's gain, scaled so that it can be drawn beside the first book.
 		gain := l.last.Account.Equity - l.first.Account.Equity - (l.last.Transfers - l.first.Transfers)
