@@ -2,7 +2,9 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -13,12 +15,12 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/rs/zerolog"
 
-	"github.com/ccsls/ccsls"
 	"github.com/ccsls/ccsls/broker/alpaca"
 	"github.com/ccsls/ccsls/internal/input/config"
 	"github.com/ccsls/ccsls/internal/testkit/rig"
@@ -27,16 +29,21 @@ import (
 	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
-// BenchmarkAYearOfMinutes lives through 100,000 stages, which takes minutes, and sets the cost of
-// a tick and of a restart then beside their cost after 100. Run it with -benchtime 1x.
-func BenchmarkAYearOfMinutes(b *testing.B) {
+// BenchmarkAging lives through many stages, which takes minutes, and sets the cost of a tick and of
+// a restart then beside their cost after 100. Run it with -benchtime 1x.
+func BenchmarkAging(b *testing.B) {
 	if runtime.GOOS != "linux" {
 		b.Skip("it reads memory from /proc")
 	}
-	young, _ := lived(b, 100)
-	old, memory := lived(b, 100_000)
-	b.ReportMetric(memory[0], "MB-at-10k")
-	b.ReportMetric(memory[len(memory)-1], "MB-at-100k")
+	b.Run("OnePair", func(b *testing.B) { age(b, 2, 100_000) }) // a year of minutes
+	b.Run("190Pairs", func(b *testing.B) { age(b, 20, 2_500) }) // as many as ten years of days
+}
+
+func age(b *testing.B, stocks, stages int) {
+	young, _ := lived(b, stocks, 100)
+	old, memory := lived(b, stocks, stages)
+	b.ReportMetric(memory[0], "MB-at-a-tenth")
+	b.ReportMetric(memory[len(memory)-1], "MB-at-the-end")
 	for _, job := range []string{"tick", "restart"} {
 		var times [2][]float64
 		for range 101 {
@@ -56,12 +63,17 @@ func BenchmarkAYearOfMinutes(b *testing.B) {
 	}
 	old.Stop()
 	p := old.start("--listen", "0")
-	response, err := http.Get(p.await("serving the dashboard").URL)
-	old.Check(err)
-	defer response.Body.Close()
-	size, err := io.Copy(io.Discard, response.Body)
-	old.Check(err)
-	b.ReportMetric(float64(size>>10), "page-KB")
+	url := p.await("serving the dashboard").URL
+	for _, route := range []string{"metrics", ""} {
+		response, err := http.Get(url + "/" + route)
+		old.Check(err)
+		size, err := io.Copy(io.Discard, response.Body)
+		old.Check(errors.Join(err, response.Body.Close()))
+		if response.StatusCode != http.StatusOK {
+			b.Fatal(response.Status)
+		}
+		b.ReportMetric(float64(size>>10), cmp.Or(route, "page")+"-KB")
+	}
 	b.ReportMetric(peakMB(p.cmd.Process.Pid), "MB-with-dashboard")
 	file, err := os.Stat(old.Config.State)
 	old.Check(err)
@@ -72,7 +84,7 @@ type life struct {
 	*desk
 	minute int
 	random *rand.Rand
-	prices [2]float64
+	prices []float64
 }
 
 func (l *life) nextMinute() {
@@ -82,15 +94,27 @@ func (l *life) nextMinute() {
 	for stock := range l.prices {
 		l.prices[stock] *= 1 + 0.0005*l.random.NormFloat64()
 	}
-	l.Price(l.prices[0], l.prices[1])
+	l.Price(l.prices...)
 }
 
-// lived takes the example's books through stages in one process of their own, and returns that
-// process's peak memory after each tenth of them.
-func lived(b *testing.B, stages int) (l *life, memory []float64) {
-	books := regexp.MustCompile(`(?s)\nbooks:.*`).FindString(ccsls.ExampleConfig())
+// agingBooks are a plain book, and one whose memory a restart must read back.
+const agingBooks = `
+costs: {trade_bps: 1}
+books:
+  - {name: cc-sls, capital: 40000, i0: 1, k: 0.5, gamma: 0.99}
+  - {name: late, capital: 40000, i0: 1, k: 1, gamma: 0, delay: 5, memory: 21}
+`
+
+// lived takes every pair of some stocks through stages in one process of their own, and returns
+// that process's peak memory after each tenth of them.
+func lived(b *testing.B, stocks, stages int) (l *life, memory []float64) {
+	l = &life{random: rand.New(rand.NewPCG(1, 1))}
+	var symbols []string
+	for stock := range stocks {
+		symbols, l.prices = append(symbols, string(rune('A'+stock))), append(l.prices, 60+10*float64(stock))
+	}
 	sessions := fakealpaca.Weekdays(time.Date(2026, 1, 5, 0, 0, 0, 0, time.UTC), 300)
-	l = &life{desk: deskOn(rig.On(b, everyMinute+"symbols: [A, B]"+books, sessions, 100_000)), random: rand.New(rand.NewPCG(1, 1)), prices: [2]float64{60, 150}}
+	l.desk = deskOn(rig.On(b, everyMinute+"symbols: ["+strings.Join(symbols, ", ")+"]"+agingBooks, sessions, 100_000))
 	cmd := exec.CommandContext(b.Context(), "soak")
 	cmd.Dir, cmd.Stderr = l.dir, os.Stderr
 	ask, err := cmd.StdinPipe()
@@ -109,7 +133,7 @@ func lived(b *testing.B, stages int) (l *life, memory []float64) {
 	}
 	l.Check(ask.Close())
 	l.Check(cmd.Wait())
-	if last := l.Snapshot().StageNumber(); last != stages {
+	if last := l.Snapshot().Stages(); last != stages {
 		b.Fatalf("%d stages, want %d", last, stages)
 	}
 	return l, memory

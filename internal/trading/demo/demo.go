@@ -6,11 +6,13 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sort"
 	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
 
+	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/broker/alpaca"
 	"github.com/ccsls/ccsls/internal/books/contest"
 	"github.com/ccsls/ccsls/internal/books/limits"
@@ -57,7 +59,9 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 	if c.Schedule, err = schedule.Parse(script.schedule); err != nil {
 		return nil, err
 	}
-	d.Simulator = newMarket(script, max(paperAccountUSD, c.TradedCapital()))
+	tomorrow := fakealpaca.Weekdays(script.times[script.Stages()].AddDate(0, 0, 1), 1) // so that there is a next stage
+	sessions := slices.Concat(script.sessions, tomorrow)
+	d.Simulator = newMarket(script, sessions, max(paperAccountUSD, c.TradedCapital()))
 	options := d.Simulator.ClientOptions("http://127.0.0.1")
 	options.Transport = d.Simulator // no request leaves the process
 	client, err := alpaca.New(options)
@@ -68,7 +72,7 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 	log.Info().Msgf("a simulated account trades %s; the log shows a sample of the %s", script.Origin, report.Plural(script.Stages(), "stage"))
 	log = log.Sample(zerolog.LevelSampler{InfoSampler: sampler{d}})
 	d.Bot, err = live.Start(ctx, live.Setup{
-		Config: &c, Broker: client, Timer: d.Simulator, Log: log, Tag: "demo", Journal: journal.Options{Scratch: true},
+		Config: &c, Broker: knownCalendar{client, sessions}, Timer: d.Simulator, Log: log, Tag: "demo", Journal: journal.Options{Scratch: true},
 		OnBreach: func(breach limits.Breach) {
 			breach.Time = script.label(d.played)
 			d.breaches = append(d.breaches, breach)
@@ -77,9 +81,8 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 	return d, err
 }
 
-func newMarket(script *Script, cashUSD float64) *fakealpaca.Simulator {
-	tomorrow := fakealpaca.Weekdays(script.times[script.Stages()].AddDate(0, 0, 1), 1) // so that there is a next stage
-	market := fakealpaca.New(slices.Concat(script.sessions, tomorrow), script.stocks, cashUSD)
+func newMarket(script *Script, sessions []broker.Session, cashUSD float64) *fakealpaca.Simulator {
+	market := fakealpaca.New(sessions, script.stocks, cashUSD)
 	for stock, symbol := range script.stocks {
 		for i, at := range script.times {
 			if script.priced(stock, i) {
@@ -88,6 +91,20 @@ func newMarket(script *Script, cashUSD float64) *fakealpaca.Simulator {
 		}
 	}
 	return market
+}
+
+// knownCalendar is the adapter, but for the calendar. The bot reads months of that each day, which
+// through JSON would be a fifth of a demo's work.
+type knownCalendar struct {
+	*alpaca.Client
+	sessions []broker.Session
+}
+
+func (c knownCalendar) Sessions(_ context.Context, from, to time.Time) ([]broker.Session, error) {
+	firstFrom := func(day time.Time) int {
+		return sort.Search(len(c.sessions), func(i int) bool { return !c.sessions[i].Open.Before(day) })
+	}
+	return slices.Clone(c.sessions[firstFrom(broker.Day(from)):firstFrom(broker.Day(to).AddDate(0, 0, 1))]), nil
 }
 
 // sampler lets through the first stages' lines and about a dozen more.

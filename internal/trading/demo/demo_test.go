@@ -161,3 +161,12 @@ func TestOnRealPricesTheLiveLoopEqualsTheBacktest(t *testing.T) {
 		})
 	}
 }
+
+func BenchmarkAYear(b *testing.B) {
+	c := must(config.Parse("", ccsls.ExampleConfig()))
+	for b.Loop() {
+		d := must(New(b.Context(), *c, must(MadeUp(c, 1)), func(func() time.Time) zerolog.Logger { return zerolog.Nop() }))
+		must(0, d.Play(b.Context(), 0))
+		d.Close()
+	}
+}

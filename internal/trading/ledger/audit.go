@@ -45,7 +45,7 @@ func RunAudit(ctx context.Context, c *config.Config) (Audit, error) {
 			if err := replay.check(entry.Stage); err != nil {
 				return Audit{}, j.Damaged(err)
 			}
-			if entry.Number == snapshot.StageNumber() && replay.mismatch == "" {
+			if entry.Number == snapshot.StageNumber() && replay.mismatch == "" && audit.MismatchCount == 0 {
 				if err := replay.checkRestart(j, entry.Stage); err != nil {
 					return Audit{}, err
 				}

@@ -206,10 +206,14 @@ func (s Status) schedule() (last, next string) {
 	return last, next
 }
 
+// doubtsSection returns the doubts that the headline does not give as the halt or the trouble.
 func (s Status) doubtsSection() (section report.Section) {
 	for _, doubt := range s.Doubts {
-		section.Title = "In doubt"
-		section.Prose = append(section.Prose, report.Sentence("since "+report.Stamp(doubt.Since)+": "+doubt.Text))
+		quotes := func(text *string) bool { return text != nil && strings.Contains(*text, doubt.Text) }
+		if !quotes(s.Halted) && !quotes(s.Trouble) {
+			section.Title = "In doubt"
+			section.Prose = append(section.Prose, report.Sentence("since "+report.Stamp(doubt.Since)+": "+doubt.Text))
+		}
 	}
 	return section
 }

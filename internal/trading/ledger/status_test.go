@@ -72,6 +72,18 @@ func TestStatusAndHealthSayWhatIsWrong(t *testing.T) {
 	}
 }
 
+func TestADoubtThatIsAlsoTheHaltOrTheTroubleIsSaidOnce(t *testing.T) {
+	s, now := atWork()
+	s.State.Doubts = []journal.Doubt{{Text: "the first. Do this"}, {Text: "the second"}, {Text: "the third"}}
+	s.Halt, s.Pulse.Trouble = &journal.Halt{Reason: "the first. Do this"}, "no stage: the second"
+	text := describe(s, newLedger(t, twoPairs).standings(), true, now).String()
+	for _, word := range []string{"first", "second", "third"} {
+		if strings.Count(text, word) != 1 {
+			t.Errorf("the %s doubt in:\n%s", word, text)
+		}
+	}
+}
+
 func TestStatusBeforeAFirstStartShowsNoMadeUpFigure(t *testing.T) {
 	view, err := newLedger(t, twoPairs).Follow(t.Context(), nil, journal.Snapshot{}, false, day(0))
 	check(t, err)

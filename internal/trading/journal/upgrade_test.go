@@ -1,0 +1,40 @@
+package journal_test
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"testing"
+	"time"
+
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
+)
+
+// The broker first lives through what the fixture's bot did, under a bot whose journal is then replaced.
+func TestABotCarriesOnFromAHaltedFormat1WithAnOrderOfUnknownFate(t *testing.T) {
+	r := rig.New(t, rig.Simple)
+	r.Day(100, 100)
+	r.Day(125, 80)
+	r.Day(100, 80)
+	r.Stop()
+	check(t, os.Rename(unpack(t, unknownFate), r.Config.State))
+	sent := len(r.Posts)
+
+	r.Wait(time.Minute)
+	if outcome := r.Tick(); outcome.Halted == nil || format(t, r.Config.State) != "2" || format(t, r.Config.State+".format1.bak") != "1" {
+		t.Fatalf("the first tick gave %+v", outcome)
+	}
+	r.Check(r.Resume())
+	r.Tick()
+	if s := r.Snapshot(); len(r.Posts) != sent || s.Orders[0].Status != "filled" || !s.State.Stocks[0].Held.Equal(r.Sim.Held("A")) {
+		t.Errorf("%d more orders, with %+v and %+v", len(r.Posts)-sent, s.Orders[0], s.State)
+	}
+	r.Day(110, 80)
+	audit, err := ledger.RunAudit(t.Context(), r.Config)
+	check(t, err)
+	// By hand: 5 shares of A gained $10 each.
+	if got := fmt.Sprintf("%t %d %.2f %.2f", audit.OK, audit.Stages, audit.Gap.BooksGain, math.Abs(float64(audit.Gap.Items.Remainder))); got != "true 3 -450.00 0.00" {
+		t.Error(audit)
+	}
+}
