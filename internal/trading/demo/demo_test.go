@@ -143,30 +143,18 @@ func TestManyPairsWithGapsAndAJumpEqualTheBacktest(t *testing.T) {
 
 func TestOnRealPricesTheLiveLoopEqualsTheBacktest(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it plays 72 years of days")
+		t.Skip("it plays 65 years of days")
 	}
-	for _, c := range []struct {
-		first, second string
-		doubted       int
-	}{{"KO", "PEP", 0}, {"XOM", "CVX", 0}, {"SPY", "TLT", 0}, {"NVDA-1min", "AMD-1min", 0}} {
-		t.Run(c.first, func(t *testing.T) {
+	for first, second := range map[string]string{"KO": "PEP", "XOM": "CVX", "SPY": "TLT", "NVDA-1min": "AMD-1min"} {
+		t.Run(first, func(t *testing.T) {
 			t.Parallel()
-			paths := []string{reference.Path(t, "data/pairs/"+c.first+".csv"), reference.Path(t, "data/pairs/"+c.second+".csv")}
+			paths := []string{reference.Path(t, "data/pairs/"+first+".csv"), reference.Path(t, "data/pairs/"+second+".csv")}
 			example, pair := must(config.Parse("", ccsls.ExampleConfig())), must(prices.LoadPair(paths, prices.Options{}))
 			result, _ := play(t, example, must(FromPair(pair)))
 			wantEqual(t, result, must(history.Run(t.Context(), example, pair, history.Options{})))
-			if result.Doubted != c.doubted {
-				t.Errorf("the bot doubted %d true readings in %d stages, not %d", result.Doubted, result.Stages, c.doubted)
+			if result.Doubted != 0 {
+				t.Errorf("the bot doubted %d true readings in %d stages, and docs/comparing.md says none", result.Doubted, result.Stages)
 			}
 		})
-	}
-}
-
-func BenchmarkAYear(b *testing.B) {
-	c := must(config.Parse("", ccsls.ExampleConfig()))
-	for b.Loop() {
-		d := must(New(b.Context(), *c, must(MadeUp(c, 1)), func(func() time.Time) zerolog.Logger { return zerolog.Nop() }))
-		must(0, d.Play(b.Context(), 0))
-		d.Close()
 	}
 }

@@ -20,6 +20,7 @@ import (
 const (
 	partFilled  = "format1"
 	unknownFate = "format1-unknown-fate"
+	manyPairs   = "format2"
 )
 
 func check(t testing.TB, err error) {

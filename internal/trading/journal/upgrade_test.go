@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/journal"
 	"github.com/ccsls/ccsls/internal/trading/ledger"
 )
 
@@ -36,5 +37,25 @@ func TestABotCarriesOnFromAHaltedFormat1WithAnOrderOfUnknownFate(t *testing.T) {
 	// By hand: 5 shares of A gained $10 each.
 	if got := fmt.Sprintf("%t %d %.2f %.2f", audit.OK, audit.Stages, audit.Gap.BooksGain, math.Abs(float64(audit.Gap.Items.Remainder))); got != "true 3 -450.00 0.00" {
 		t.Error(audit)
+	}
+}
+
+func TestFormat2IsReadWhole(t *testing.T) {
+	c := parse(t, rig.Simple)
+	c.State = unpack(t, manyPairs)
+	audit, err := ledger.RunAudit(t.Context(), c)
+	check(t, err)
+	check(t, audit.Err())
+	j := open(t, c.State, journal.Options{ReadOnly: true})
+	s := snapshot(t, j)
+	history, err := j.History()
+	check(t, err)
+	got := fmt.Sprintf("%d %d %v %.2f %s %d", s.StageNumber(), s.Stages(), s.State.Symbols(), audit.Gap.Items.Transfers, s.Halt.Kind, len(history.EndedDoubts))
+	for _, pair := range s.Last.Pairs {
+		got += fmt.Sprintf(" | %d %t %.2f", pair.Stages, pair.Retired, pair.Books[0].State.Value)
+	}
+	// By hand: the plain book held $400 of A on two pairs when A fell by 1%.
+	if want := "5 4 [A NEW C] 50000.00 manual 3 | 4 false 9996.00 | 2 true 9996.00 | 2 true 10000.00"; got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

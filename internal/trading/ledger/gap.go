@@ -192,7 +192,11 @@ func (g Gap) section() report.Section {
 	for _, item := range g.Items.list() {
 		add("  "+item.label, item.dollars)
 	}
-	add("Gain of the account", g.AccountGain)
+	if g.Items.Transfers == 0 {
+		add("Gain of the account", g.AccountGain)
+	} else {
+		add("Change in the account's equity", g.AccountGain)
+	}
 	add("Equity at the last stage", g.Equity)
 	if math.Abs(float64(g.Items.Remainder)) >= 1 {
 		s.Prose = []string{"The remainder is what the bot's own records do not explain: other positions, trades by hand, a transfer too small to notice, or a fill not yet reported."}
