@@ -122,7 +122,7 @@ func loadWith[T prices.Pair | prices.Panel | prices.File](p *priceFlags, paths, 
 		options.Symbols = stocks
 	}
 	// Prices hold no pointers, so collecting often is cheap, and spent text does not double the heap.
-	defer debug.SetGCPercent(debug.SetGCPercent(20))
+	defer debug.SetGCPercent(debug.SetGCPercent(40))
 	var loaded *T
 	done := make(chan error, 1)
 	go func() { // so that Ctrl-C works while a large file or a silent pipe is read

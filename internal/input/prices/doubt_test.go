@@ -227,3 +227,17 @@ func TestALikelySplitNamesTheFlagThatMendsIt(t *testing.T) {
 		}
 	}
 }
+
+func TestTheCaveatIsAsSureAsTheEvidence(t *testing.T) {
+	for text, want := range map[string]string{
+		"Date,Close / 2024-01-02,100 / 2024-01-03,51":     "This result is probably wrong",
+		"Date,Close / 2024-01-02,100 / 2024-01-03,40":     "This result may be wrong",
+		"Date,Adj Close / 2024-01-02,100 / 2024-01-03,51": "This result may be wrong",
+		"Date,Close / 2020-01-02,100 / 2024-01-03,51":     "",
+	} {
+		caveat := must(readText(lines(text), Format{})).Series[0].likelySplits().Caveat()
+		if got, _, _ := strings.Cut(caveat, ":"); got != want {
+			t.Errorf("%s: the caveat is %q, want %q", text, caveat, want)
+		}
+	}
+}

@@ -20,8 +20,9 @@ type Split struct {
 	Move   float64 `json:"move"` // as a return
 	Flag   string  `json:"flag"` // that takes the move out, such as --split AAPL:2020-08-31:4
 
-	shares [2]float64 // after and before
-	at     point
+	shares  [2]float64 // after and before
+	at      point
+	telling bool // the move is close to those shares, in prices that are not named as adjusted
 }
 
 // Splits are in the order of the stocks, and then of time.
@@ -45,23 +46,26 @@ func (splits Splits) Caveat() string {
 	if len(splits) > 1 {
 		advice = "Use adjusted prices, or add the flag of each that was a split: %s."
 	}
-	return "This result is probably wrong: " + strings.Join(moves, ", ") + ", as in an unadjusted split. " + fmt.Sprintf(advice, strings.Join(flags, " "))
+	doubt := "This result may be wrong: "
+	if slices.ContainsFunc(splits, func(s Split) bool { return s.telling }) {
+		doubt = "This result is probably wrong: "
+	}
+	return doubt + strings.Join(moves, ", ") + ", as in an unadjusted split. " + fmt.Sprintf(advice, strings.Join(flags, " "))
 }
 
 // byStock is one warning for many stocks.
 func (splits Splits) byStock() string {
+	count := map[string]int{}
+	for _, split := range splits {
+		count[split.Symbol]++
+	}
 	var stocks []string
-	for i := 0; i < len(splits); {
-		first := splits[i]
-		start := i
-		for i < len(splits) && splits[i].Symbol == first.Symbol {
-			i++
+	for _, first := range slices.CompactFunc(slices.Clone(splits), func(a, b Split) bool { return a.Symbol == b.Symbol }) {
+		dates := first.Date
+		if more := count[first.Symbol] - 1; more > 0 {
+			dates += fmt.Sprintf(" and %d more", more)
 		}
-		if dates := first.Date; i == start+1 {
-			stocks = append(stocks, fmt.Sprintf("%s (%s)", first.Symbol, dates))
-		} else {
-			stocks = append(stocks, fmt.Sprintf("%s (%s and %d more)", first.Symbol, dates, i-start-1))
-		}
+		stocks = append(stocks, first.Symbol+" ("+dates+")")
 	}
 	return fmt.Sprintf("moves as large as a split's are taken as real in %s: %s. If one was a split, use adjusted prices or a flag such as %s",
 		report.Plural(len(stocks), "stock"), list(stocks), splits[0].Flag)
@@ -95,11 +99,14 @@ func (s *Series) likelySplits() Splits {
 		factor := max(before/after, after/before)
 		shares := [2]float64{math.Round(factor), 1}
 		switch {
+		case s.points[i].wall-s.points[i-1].wall > 45*day: // time enough for any move
+			continue
 		case math.Abs(factor/1.5-1) < 0.03:
 			shares = [2]float64{3, 2}
 		case factor < 1.75:
 			continue
 		}
+		telling := math.Abs(factor*shares[1]/shares[0]-1) < 0.12 && roleOf(s.Column) != adjustedField
 		if after > before {
 			shares[0], shares[1] = shares[1], shares[0]
 		}
@@ -108,7 +115,7 @@ func (s *Series) likelySplits() Splits {
 		if !shellSafe.MatchString(value) {
 			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
 		}
-		splits = append(splits, Split{s.Name(), date, after/before - 1, "--split " + value, shares, s.points[i]})
+		splits = append(splits, Split{s.Name(), date, after/before - 1, "--split " + value, shares, s.points[i], telling})
 	}
 	return splits
 }
