@@ -70,7 +70,7 @@ func New(ctx context.Context, c config.Config, script *Script, newLog func(now f
 	}
 	log := newLog(d.Simulator.Now)
 	log.Info().Msgf("a simulated account trades %s; the log shows a sample of the %s", script.Origin, report.Plural(script.Stages(), "stage"))
-	log = log.Sample(zerolog.LevelSampler{InfoSampler: sampler{d}})
+	log = log.Sample(zerolog.LevelSampler{InfoSampler: sampler{d}, ErrorSampler: sampler{d}})
 	d.Bot, err = live.Start(ctx, live.Setup{
 		Config: &c, Broker: knownCalendar{client, sessions}, Timer: d.Simulator, Log: log, Tag: "demo", Journal: journal.Options{Scratch: true},
 		OnBreach: func(breach limits.Breach) {
@@ -107,7 +107,8 @@ func (c knownCalendar) Sessions(_ context.Context, from, to time.Time) ([]broker
 	return slices.Clone(c.sessions[firstFrom(broker.Day(from)):firstFrom(broker.Day(to).AddDate(0, 0, 1))]), nil
 }
 
-// sampler lets through the first stages' lines and about a dozen more.
+// sampler lets through the first stages' lines and about a dozen more. It thins errors too, since a
+// stock that is listed late gives one each day.
 type sampler struct{ demo *Demo }
 
 func (s sampler) Sample(zerolog.Level) bool {
@@ -163,6 +164,6 @@ func (r Result) String() string {
 			", such as a sudden jump. The demo accepted each with `bot resume`; a live bot waits for more evidence, or for you.")
 	}
 	caveat := "This was a simulated account on " + r.Prices + ". One run is one sample, and on real prices this strategy often loses: " +
-		"try `bot backtest` and `bot simulate` before `bot init`."
+		"try `bot backtest`, `bot study` and `bot simulate` before `bot init`."
 	return report.Text(books, r.PairsSection(), report.Section{Prose: []string{caveat}})
 }

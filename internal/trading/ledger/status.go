@@ -163,7 +163,7 @@ func (s Status) headline() (state, detail string) {
 	case s.stalled:
 		state = "Stalled"
 	case s.heldBack:
-		state, detail = "In doubt", detail+" No order rests on "+s.doubted()+" until that ends."
+		state, detail = "In doubt", detail+" No order rests on "+s.doubted()+" until that ends. "+s.Doubts[0].sentence()
 	}
 	if s.Trouble != nil {
 		detail += " " + report.Sentence("it has been failing "+*s.Trouble)
@@ -206,13 +206,16 @@ func (s Status) schedule() (last, next string) {
 	return last, next
 }
 
-// doubtsSection returns the doubts that the headline does not give as the halt or the trouble.
+func (d Doubt) sentence() string {
+	return report.Sentence("since " + report.Stamp(d.Since) + ": " + d.Text)
+}
+
+// doubtsSection returns the doubts that the headline does not give.
 func (s Status) doubtsSection() (section report.Section) {
+	_, headline := s.headline()
 	for _, doubt := range s.Doubts {
-		quotes := func(text *string) bool { return text != nil && strings.Contains(*text, doubt.Text) }
-		if !quotes(s.Halted) && !quotes(s.Trouble) {
-			section.Title = "In doubt"
-			section.Prose = append(section.Prose, report.Sentence("since "+report.Stamp(doubt.Since)+": "+doubt.Text))
+		if !strings.Contains(headline, doubt.Text) && !strings.Contains(headline, report.Sentence(doubt.Text)) {
+			section.Title, section.Prose = "In doubt", append(section.Prose, doubt.sentence())
 		}
 	}
 	return section
