@@ -114,13 +114,16 @@ func (e *exchange) statusError(request *http.Request, status int, reply []byte) 
 		s.message = e.printable(body.Message)
 	}
 	words := strings.Trim(strings.ToLower(s.message), ". ")
+	// An order can be refused in any words, so only a read's are searched for more.
+	readDenied := status == http.StatusForbidden && request.Method == http.MethodGet
+	badKeys := status == http.StatusForbidden && (words == "forbidden" || words == "unauthorized")
 	switch {
 	case status < http.StatusBadRequest:
 		s.message = "a redirect, which is never followed"
-	case status == http.StatusForbidden && strings.Contains(words, "subscription"):
+	case readDenied && strings.Contains(words, "subscription"):
 		s.kind = broker.ErrDataPlan
 		s.message = fmt.Sprintf("your data plan does not cover the %s feed, so set broker.feed to iex: %s", e.options.Feed, s.message)
-	case status == http.StatusUnauthorized, status == http.StatusForbidden && (words == "forbidden" || strings.Contains(words, "unauthorized")):
+	case status == http.StatusUnauthorized, badKeys, readDenied && strings.Contains(words, "unauthorized"):
 		s.kind = broker.ErrKeys
 		s.message = "Alpaca did not accept the keys: " + e.keyRemedy()
 	case !fromAlpaca:
