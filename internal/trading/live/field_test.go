@@ -78,7 +78,7 @@ func TestAnOrderWithALostReplyIsAdopted(t *testing.T) {
 			r.Network = nil
 			minutes(r, 2)
 			wantPosts(r, "A+20")
-			want(r, "booked", r.Snapshot().State.Held[0].String(), "20")
+			want(r, "booked", r.Snapshot().State.Stocks[0].Held.String(), "20")
 		})
 	}
 }
@@ -110,7 +110,7 @@ func TestADuplicateIDLeadsToTheExistingOrder(t *testing.T) {
 	r.Day(125, 100)
 	want(r, "the id sent again", r.Posts[1].ClientID, r.Posts[0].ClientID)
 	want(r, "refusal", strings.Join(r.Sim.Refusals(), ""), "client_order_id must be unique")
-	want(r, "booked", r.Snapshot().State.Held[0].String(), "20")
+	want(r, "booked", r.Snapshot().State.Stocks[0].Held.String(), "20")
 	wantHeld(r, "20 0")
 }
 
@@ -122,7 +122,7 @@ func TestRunningTotalsOfFillsAreNotAddedUp(t *testing.T) {
 			scripts(r, "A", steps(append(partly[:3:3], last)...))
 			r.Day(125, 100)
 			wantPosts(r, orders)
-			want(r, "booked", r.Snapshot().State.Held[0].String(), "20")
+			want(r, "booked", r.Snapshot().State.Stocks[0].Held.String(), "20")
 		})
 	}
 }
@@ -148,7 +148,7 @@ func TestASlowFillIsBookedOnce(t *testing.T) {
 	want(r, "the tick's wait is bounded", r.Sim.Now().Sub(before) < 30*time.Second, true)
 	minutes(r, 6)
 	wantPosts(r, "A+20")
-	want(r, "booked", r.Snapshot().State.Held[0].String(), "20")
+	want(r, "booked", r.Snapshot().State.Stocks[0].Held.String(), "20")
 }
 
 func TestAStuckCancelBlocksItsStock(t *testing.T) {
@@ -166,7 +166,7 @@ func TestAStuckCancelBlocksItsStock(t *testing.T) {
 			wantError(r, r.Flatten(), "20 shares of A are left", "pending_cancel")
 			minutes(r, 5)
 			wantPosts(r, c.orders)
-			want(r, "booked", r.Snapshot().State.Held[0].String(), r.Sim.Held("A").String())
+			want(r, "booked", r.Snapshot().State.Stocks[0].Held.String(), r.Sim.Held("A").String())
 		})
 	}
 }
@@ -258,7 +258,7 @@ func TestSparseBarsArePairedByTime(t *testing.T) {
 
 	rewrite(r, "/v2/stocks/bars", func(string) string { return `{"bars":null,"next_page_token":null}` })
 	r.NextSlot()
-	_ = failedTick(r, "no price for A")
+	_ = failedTick(r, "no fresh price for A")
 	want(r, "stage", r.Snapshot().StageNumber(), 1)
 }
 
@@ -294,17 +294,12 @@ func TestASplitHaltsOnceAndIsNoLoss(t *testing.T) {
 	}
 }
 
-func TestASplitThatPricesDoNotShowYetMakesNoStage(t *testing.T) {
+func TestAnUnadjustedSplitOfAStockNotHeldNeedsNoHalt(t *testing.T) {
 	r := started(t, "")
 	r.Sim.Change(func(c *fakealpaca.Conditions) { c.Unadjusted = true })
 	r.Sim.AddSplit("A", r.Sessions[1].Open, 4)
-	r.NextSlot()
-	r.Price(25, 100)
-	_ = failedTick(r, "not adjusted for it yet")
-	rewrite(r, "/v1/corporate-actions", func(string) string { return "" })
-	_ = failedTick(r, "not adjusted for it yet")
-	r.Sim.Change(func(c *fakealpaca.Conditions) { c.Unadjusted = false })
-	want(r, "halted, with nothing held", r.Tick().Halted, nil)
+	want(r, "halted", r.Day(25, 100).Halted, nil)
+	want(r, "stages", r.Snapshot().Stages(), 1)
 	want(r, "return", r.Snapshot().Last.Stocks[0].Return, 0)
 }
 

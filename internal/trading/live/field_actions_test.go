@@ -1,0 +1,175 @@
+package live_test
+
+// Corporate actions: on time, late, missing and false.
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
+)
+
+func TestATakeoverIsNamedAndFlattenClosesTheRest(t *testing.T) {
+	for _, record := range []string{"", "cash_merger", "stock_merger", "stock_and_cash_merger", "redemption", "worthless_removal"} {
+		for _, mark := range []fakealpaca.Lie{"", fakealpaca.Null} {
+			t.Run(record+" "+string(mark), func(t *testing.T) {
+				s := newScene(t, sceneRisk)
+				day := s.night()
+				s.Sim.Delist("B")
+				if record != "" {
+					s.Sim.AddAction("B", fakealpaca.Action{Type: record, Day: day})
+				}
+				s.Lie(func(l *fakealpaca.Lies) { l.Mark["B"] = mark })
+				s.at(15, 50, 130, rig.Silent)
+				s.minutes(3)
+				s.wantUntouched()
+				s.wantSaid("delisted", "bot flatten")
+				wantError(s.Rig, s.Flatten(), "B")
+				s.wantHeld("0 -25")
+			})
+		}
+	}
+}
+
+func TestARenamedStockCarriesOn(t *testing.T) {
+	for name, prepare := range map[string]func(*scene){
+		"on record":     func(*scene) {},
+		"not on record": func(s *scene) { s.Sim.Change(func(c *fakealpaca.Conditions) { c.LateRecords = true }) },
+		"restarted":     func(s *scene) { s.Stop() },
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newScene(t, sceneRisk)
+			s.night()
+			s.Sim.Rename("A", "AX")
+			prepare(s)
+			s.at(15, 50, 130, 78)
+			s.tick()
+			s.minutes(1)
+			s.wantCleanEnd()
+			wantPosts(s.Rig, "AX+2.3077 B-3")
+			wantIn(s.Rig, strings.Join(s.Messages, "\n"), "AX")
+
+			s.Stop()
+			s.Config.SetPairs([][2]string{{"AX", "B"}})
+			s.stage(130, 78)
+			s.wantCleanEnd()
+			want(s.Rig, "stages", s.Snapshot().Stages(), 3)
+		})
+	}
+}
+
+func TestFlattenFindsARenamedPosition(t *testing.T) {
+	s := newScene(t, sceneRisk)
+	s.night()
+	s.Sim.Rename("A", "AX")
+	s.at(10, 0, 125, 80)
+	s.Check(s.Flatten())
+	s.wantHeld("0 0")
+}
+
+func TestEveryKindOfSplitIsNoReturn(t *testing.T) {
+	for kind, c := range map[string]struct {
+		ratio float64
+		held  string // $2,500 at the new price
+	}{
+		"forward_split":  {4, "80 -25"},
+		"reverse_split":  {0.1, "2 -25"},
+		"unit_split":     {2, "40 -25"},
+		"stock_dividend": {1.25, "25 -25"},
+	} {
+		for name, spoil := range map[string]func(*scene, *fakealpaca.Action){
+			"on time":           func(*scene, *fakealpaca.Action) {},
+			"never on record":   func(_ *scene, a *fakealpaca.Action) { a.Recorded = fakealpaca.Never },
+			"never adjusted":    func(_ *scene, a *fakealpaca.Action) { a.Adjusted = fakealpaca.Never },
+			"applied to shares": func(s *scene, _ *fakealpaca.Action) { s.Sim.Grant("A", decimal.NewFromFloat(20*c.ratio-20)) },
+		} {
+			t.Run(kind+" "+name, func(t *testing.T) {
+				s := newScene(t, sceneRisk)
+				action := fakealpaca.Action{Type: kind, Day: s.night(), Ratio: c.ratio, Factor: 1 / c.ratio}
+				spoil(s, &action)
+				s.Sim.AddAction("A", action)
+				s.at(15, 50, 125/c.ratio, 80)
+				s.minutes(3)
+				wantHalt(s.Rig, s.outcome, "bot resume")
+				s.wantSaid("split")
+				s.wantUntouched()
+				s.Check(s.Resume())
+				for range 2 {
+					s.minutes(1)
+					s.wantCalm()
+					s.wantReturn(0)
+					s.wantHeld(c.held)
+					s.slot(125/c.ratio, 80)
+				}
+			})
+		}
+	}
+}
+
+func TestEveryKindOfPayoutIsNoReturnAndNoHalt(t *testing.T) {
+	for _, c := range []struct {
+		kind   string
+		factor float64
+		held   string
+	}{
+		{"cash_dividend", 0.99, "20.202 -25"},
+		{"spin_off", 0.9, "22.2222 -25"},
+		{"rights_distribution", 0.96, "20.8333 -25"},
+	} {
+		t.Run(c.kind, func(t *testing.T) {
+			s := newScene(t, sceneRisk)
+			s.Sim.AddAction("A", fakealpaca.Action{Type: c.kind, Day: s.night(), Factor: c.factor})
+			s.at(15, 50, 125*c.factor, 80)
+			s.tick()
+			s.wantCalm()
+			s.wantReturn(0)
+			s.wantHeld(c.held)
+		})
+	}
+}
+
+func TestASplitThatNobodyReportsForADayIsDoubted(t *testing.T) {
+	s := newScene(t, sceneRisk)
+	split := fakealpaca.Split(s.night(), 1.5)
+	split.Recorded, split.Adjusted = s.Sessions[s.day+1].Open, s.Sessions[s.day+1].Open
+	s.Sim.AddAction("A", split)
+	s.at(15, 50, 84, 80)
+	s.minutes(5)
+	s.wantUntouched()
+	s.wantSaid("split", "bot resume")
+
+	s.stage(84, 80)
+	wantHalt(s.Rig, s.outcome, "1.5 for 1", "bot resume")
+	s.Check(s.Resume())
+	s.minutes(1)
+	s.wantCalm()
+	s.wantReturn(84*1.5/125 - 1)
+}
+
+func TestARealFallThatLooksLikeASplitTakesOneResume(t *testing.T) {
+	s := newScene(t, "risk: {max_drawdown: 0.5, max_move: 0.35}")
+	s.stage(62.5, 80)
+	s.wantUntouched()
+	s.wantSaid("bot resume")
+	s.Check(s.Resume())
+	s.minutes(1)
+	s.wantCalm()
+	s.wantReturn(-0.5)
+}
+
+func TestAFalseRecordIsIgnored(t *testing.T) {
+	for kind, ratio := range map[string]float64{
+		"forward_split": 2, "reverse_split": 0.1, "unit_split": 3, "stock_dividend": 1.25, "spin_off": 0, "cash_merger": 0, "worthless_removal": 0,
+	} {
+		t.Run(kind, func(t *testing.T) {
+			s := newScene(t, sceneRisk)
+			s.Sim.AddAction("A", fakealpaca.Action{Type: kind, Day: s.night(), Ratio: ratio})
+			s.at(15, 50, 130, 78)
+			s.tick()
+			s.wantCleanEnd()
+		})
+	}
+}
