@@ -110,6 +110,27 @@ func TestBooksCarryOnFromAnyRecordAsIfUnbroken(t *testing.T) {
 	}
 }
 
+func TestAFillGoesWithTheNextRecordAndSaysIfItClosedAPosition(t *testing.T) {
+	c := parse(t, threeStocks)
+	j := create(t, c)
+	for number, halt := range []int{0, 7, 0} {
+		id := fmt.Sprint("order", number)
+		check(t, j.Commit(journal.Change{
+			Stage: blank(c, number), Order: &journal.Order{ClientID: id, Halt: halt}, Fill: &journal.Fill{ClientID: id, Stage: number},
+		}))
+	}
+	got := ""
+	for entry, err := range j.Entries(0, 2, false) {
+		check(t, err)
+		for _, fill := range entry.Fills {
+			got += fmt.Sprintf("%d %s %t; ", entry.Number, fill.ClientID, fill.Closing)
+		}
+	}
+	if got != "1 order0 false; 2 order1 true; " {
+		t.Error(got)
+	}
+}
+
 func BenchmarkCommitAndSnapshot(b *testing.B) {
 	for _, symbols := range []string{"A,B", "A,B,C,D,E,F,G,H,I,J,K,L,M,N,O,P,Q,R,S,T"} {
 		c := parse(b, "symbols: ["+symbols+"]\nbooks: [{name: a, capital: 1e4, i0: 1, k: 1, gamma: 0.9}, {name: b, capital: 1e4, i0: 1, k: 1, gamma: 0}]")

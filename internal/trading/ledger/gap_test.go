@@ -61,6 +61,11 @@ func TestEachCauseGoesUnderItsOwnItem(t *testing.T) {
 			i.fill(25, 100.02, soon, false)
 			i.fill(-25, 82, later, true)
 		}, Items{Slippage: -0.5, Halts: 50}},
+		"a flatten by a machine whose clock is fast": {func(i *interval) {
+			i.halts = []journal.Period{{From: later, To: day(1)}}
+			i.was.Held = decimal.New(25, 0)
+			i.fill(-25, 82, soon, true)
+		}, Items{Halts: 50}},
 		"an order after a resume": {func(i *interval) {
 			i.halts = []journal.Period{{From: day(0), To: soon}}
 			i.fill(25, 90, later, false)

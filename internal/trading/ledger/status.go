@@ -147,6 +147,8 @@ func (s Status) headline() (state, detail string) {
 	if s.LastTick != nil {
 		detail = "Its last tick was on " + report.Stamp(*s.LastTick) + "."
 	}
+	// Trouble that only repeats a doubt is told as that doubt.
+	failing := s.Trouble != nil && !slices.ContainsFunc(s.Doubts, func(d Doubt) bool { return strings.HasSuffix(*s.Trouble, d.Text) })
 	switch {
 	case s.Halted != nil:
 		state, detail = "Halted", report.Sentence(*s.Halted)
@@ -158,14 +160,14 @@ func (s Status) headline() (state, detail string) {
 		}
 	case !s.Running:
 		state, detail = "Not running", detail+" Start it with `bot run`."
-	case s.Trouble != nil:
+	case failing:
 		state = "Failing"
 	case s.stalled:
 		state = "Stalled"
 	case s.heldBack:
 		state, detail = "In doubt", detail+" No order rests on "+s.doubted()+" until that ends. "+s.Doubts[0].sentence()
 	}
-	if s.Trouble != nil {
+	if failing {
 		detail += " " + report.Sentence("it has been failing "+*s.Trouble)
 	}
 	return state, detail
