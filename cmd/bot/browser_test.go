@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/ccsls/ccsls/internal/testkit/browser"
 )
@@ -44,7 +45,7 @@ books:
 			b.CheckSound(charts)
 		}
 	}
-	for _, price := range []float64{100, 110, 104} {
+	for _, price := range []float64{100, 102, 101} {
 		d.lateInNextMinute(price, 200-price/2)
 		d.bot(0, "run", "--once")
 	}
@@ -53,11 +54,20 @@ books:
 	b.Open(p.await("serving the dashboard").URL, browser.Phone)
 	see(6, append(before, "Running", "2 stages")...)
 
-	d.lateInNextMinute(121, 140)
+	d.lateInNextMinute(103, 148)
 	p.await("stage")
 	see(6, append(d.figures("compare"), "3 stages")...)
 	d.bot(0, "halt")
 	see(6, "Halted", "Stopped by hand")
+	// The last stage of the value chart has the books' values, and the halt that came after it.
+	b.Do(chromedp.Focus(chromedp.CSS(".plot")), chromedp.KeyEvent(kb.End))
+	readout := browser.Eval[string](b, `document.querySelector(".readout").textContent.replaceAll(",", "")`)
+	latest := d.figures("compare")
+	for _, want := range []string{strings.Join(latest[:4], ""), "halt since"} {
+		if !strings.Contains(readout, want) {
+			t.Errorf("the readout %q lacks %q", readout, want)
+		}
+	}
 
 	report := filepath.Join(d.dir, "report.html")
 	open := func() { b.Open("file://"+report, browser.Phone) }
@@ -76,6 +86,7 @@ books:
 	}{
 		{"simulate --paths 500 --stages 20", "Paths of =1+1", 3},
 		{"design --target 0.0005 --paths 500 --stages 20", "The frontier", 2},
+		{"study prices.csv --window 2 --vary gamma=0,0.5", "by setting", 5},
 		{"reproduce --paths 10000", "5,000 random designs", 2},
 	} {
 		d.bot(0, append(strings.Fields(c.command), "--report", report)...)

@@ -11,7 +11,7 @@ import (
 // The journal has a name that even fetch would write to.
 func TestNoCommandReplacesAnotherConfigsJournal(t *testing.T) {
 	d := newDesk(t, everyMinute+"symbols: [A, B]\nbooks: [{name: a, capital: 10000, i0: [0.5, 0.5], k: [1, 1], gamma: 0.9}]\n")
-	for _, price := range []float64{100, 110} {
+	for _, price := range []float64{100, 102} {
 		d.lateInNextMinute(price, 50)
 		d.bot(0, "run", "--once")
 	}
@@ -25,6 +25,7 @@ func TestNoCommandReplacesAnotherConfigsJournal(t *testing.T) {
 	commands := []string{"fetch --force --timeframe minute"}
 	for _, command := range []string{
 		"backtest prices.csv --out", "backtest prices.csv --report", "compare --out", "compare --report",
+		"study prices.csv --window 2 --out", "study prices.csv --window 2 --report",
 		"simulate --report", "design --target 0.01 --force --out", "design --target 0.01 --report", "reproduce --report",
 	} {
 		commands = append(commands, command+" "+other, command+" "+other+"-wal")

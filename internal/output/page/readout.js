@@ -30,7 +30,7 @@ function marksAt(plot, stop) {
     .slice(0, 4)
     .map(mark => {
       const kind = mark.closest("details").dataset.key;
-      return element("div", "", element("i", `mark ${kind}`), `${kind}, ${mark.textContent}`);
+      return element("div", "event", element("i", `mark ${kind}`), `${kind}, ${mark.textContent}`);
     });
 }
 
@@ -49,13 +49,19 @@ function read(plot, stop) {
   cursor.classList.toggle("ring", "bottom" in stop);
   cursor.style.left = `${stop.left}%`;
   cursor.style.bottom = `${stop.bottom ?? 0}%`;
+  place(box, plot, stop);
+}
 
-  // The box goes on the roomier side of the cursor, and stays inside the card.
-  const x = plot.clientWidth * stop.left / 100, gap = 14;
+// place puts the box on the roomier side of the cursor, inside the card. On a phone that would hide
+// the chart, so there it goes above, as far as the window allows.
+function place(box, plot, stop) {
+  const frame = plot.getBoundingClientRect(), card = plot.parentElement.getBoundingClientRect();
+  const x = frame.width * stop.left / 100, gap = 12;
   const beside = stop.left < 50 ? x + gap : x - gap - box.offsetWidth;
-  const leftmost = plot.parentElement.getBoundingClientRect().left - plot.getBoundingClientRect().left + 4;
-  box.style.left = `${Math.max(leftmost, Math.min(beside, plot.clientWidth - box.offsetWidth))}px`;
-  box.style.top = stop.bottom > 50 ? `${plot.clientHeight - box.offsetHeight}px` : "0";
+  box.style.left = `${Math.max(card.left - frame.left + 4, Math.min(beside, frame.width - box.offsetWidth))}px`;
+  let top = stop.bottom > 50 ? frame.height - box.offsetHeight : 0;
+  if (frame.width < 400) top = Math.max(-box.offsetHeight - 4, -frame.top);
+  box.style.top = `${top}px`;
 }
 
 // readAgain keeps the readout on the same stage after a refresh.

@@ -110,15 +110,21 @@ func Eval[T any](b *Browser, expression string) T {
 	return value
 }
 
-// See waits until the page shows each text, with or without its commas.
+// See waits until the page shows each text, leaving aside commas and the backquotes around commands.
 func (b *Browser) See(texts ...string) {
 	b.t.Helper()
 	for _, text := range texts {
-		Eval[bool](b, fmt.Sprintf(`new Promise(done => {
-			const look = () => document.body.innerText.replaceAll(",", "").includes(%q) && done(true);
+		text = strings.NewReplacer(",", "", "`", "").Replace(text)
+		shown := Eval[string](b, fmt.Sprintf(`new Promise(done => {
+			const shown = () => document.body.innerText.replaceAll(",", "");
+			const look = () => shown().includes(%q) && done(shown());
 			new MutationObserver(look).observe(document.body, {childList: true, characterData: true, attributes: true, subtree: true});
+			setTimeout(() => done(shown()), 45000);
 			look();
-		})`, strings.ReplaceAll(text, ",", "")))
+		})`, text))
+		if !strings.Contains(shown, text) {
+			b.t.Fatalf("the page never showed %q, but:\n%.1000s", text, shown)
+		}
 	}
 }
 
