@@ -110,6 +110,19 @@ func TestTheConfigsAndLinksInTheDocsWork(t *testing.T) {
 	}
 }
 
+// configKeys asks the parser for its keys: it lists those of a section when it meets an unknown one.
+func configKeys(t *testing.T) (keys []string) {
+	for _, text := range []string{"zzz: 0", "broker: {zzz: 0}", "risk: {zzz: 0}", "costs: {zzz: 0}", "notify: {zzz: 0}", "books: [{zzz: 0}]"} {
+		_, err := config.Parse("config.yaml", text)
+		_, list, found := strings.Cut(fmt.Sprint(err), "the keys here are ")
+		if !found {
+			t.Fatalf("%s: %v", text, err)
+		}
+		keys = append(keys, strings.Split(list, ", ")...)
+	}
+	return keys
+}
+
 func TestEveryFlagKeyAndFieldIsDocumented(t *testing.T) {
 	all := fmt.Sprint(docs())
 	want := func(kind, name, pattern string) {
@@ -121,16 +134,17 @@ func TestEveryFlagKeyAndFieldIsDocumented(t *testing.T) {
 		want("command", command.Name(), "`"+command.Name()+"`")
 		command.Flags().VisitAll(func(flag *pflag.Flag) { want("flag", flag.Name, "`--"+flag.Name+"[` ]") })
 	}
-	keys, fields := regexp.MustCompile(`\.(?:get|need)\("(\w+)"\)[^.]|\.(?:get|need)\("(\w+)"\)\.[^m]`), regexp.MustCompile(`json:"(\w+)`)
-	notOutput := regexp.MustCompile(`journal|fakealpaca|reference|rig|_test\.go`)
+	for _, key := range configKeys(t) {
+		want("config key", key, "[`.]"+key+"[`.]")
+	}
+	fields := regexp.MustCompile(`json:"(\w+)`)
+	// These use JSON for something other than a command's result.
+	notOutput := regexp.MustCompile(`/(journal|fakealpaca|testkit|notify|chart)/|_test\.go$`)
 	must(0, filepath.WalkDir(projectRoot+"/internal", func(path string, _ fs.DirEntry, err error) error {
-		if strings.HasSuffix(path, ".go") && !notOutput.MatchString(path) {
+		if strings.HasSuffix(path, ".go") && !notOutput.MatchString(filepath.ToSlash(path)) {
 			source := string(must(os.ReadFile(path)))
 			for _, field := range fields.FindAllStringSubmatch(source, -1) {
 				want("JSON field", field[1], "`"+field[1]+"`")
-			}
-			for _, key := range keys.FindAllStringSubmatch(source, -1) {
-				want("config key", key[1]+key[2], "[`.]"+key[1]+key[2]+"[`.]")
 			}
 		}
 		return err

@@ -3,6 +3,7 @@ package prices
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -50,7 +51,7 @@ func TestLoadPanel(t *testing.T) {
 		for i := range panel.Len() {
 			got += " " + strings.TrimPrefix(panel.Time(i), "2024-01-")
 		}
-		if got += fmt.Sprint(" ", panel.Prices); got != c.want || !strings.Contains(strings.Join(panel.Warnings, "\n"), c.warning) {
+		if got += fmt.Sprint(" ", panel.Prices); got != c.want || !strings.Contains(filepath.ToSlash(strings.Join(panel.Warnings, "\n")), c.warning) {
 			t.Errorf("%s %+v:\ngot  %s, %q\nwant %s, %q", c.files, c.opts, got, panel.Warnings, c.want, c.warning)
 		}
 	}
@@ -76,7 +77,7 @@ func TestLoadPanelRefuses(t *testing.T) {
 		{"stocks", Options{Splits: []string{"NEW:2024-01-16:4"}}, "shows no such split"},
 		{"stocks", Options{Splits: []string{"NEW:2024-01-18:4", "NEW:2024-01-18:4"}}, "adjusted already"},
 	} {
-		if _, err := LoadPanel(strings.Fields(c.files), c.opts); !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
+		if _, err := LoadPanel(strings.Fields(c.files), c.opts); !input.IsBad(err) || !strings.Contains(filepath.ToSlash(err.Error()), c.want) {
 			t.Errorf("%s %+v: the error is %v, want bad input with %q", c.files, c.opts, err, c.want)
 		}
 	}

@@ -34,7 +34,8 @@ func TestNoOutputReplacesAJournal(t *testing.T) {
 		put(t, path, content)
 		refused = append(refused, path)
 	}
-	if os.Symlink("bot.db", "link") == nil { // Windows may not allow it
+	_ = os.Symlink("bot.db", "link") // Windows may refuse, and Wine reports success without making one
+	if _, err := os.Readlink("link"); err == nil {
 		refused = append(refused, "link")
 	}
 	for _, path := range refused {

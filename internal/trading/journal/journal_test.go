@@ -180,7 +180,8 @@ func TestOddPathsAndLinksLeadToOneJournal(t *testing.T) {
 	defer release()
 	create(t, c)
 	link := filepath.Join(t.TempDir(), "link.db")
-	if err := os.Symlink(c.State, link); err != nil {
+	_ = os.Symlink(c.State, link) // Windows may refuse, and Wine reports success without making one
+	if _, err := os.Readlink(link); err != nil {
 		t.Skip("no links here:", err)
 	}
 	if _, err := journal.Claim(t.Context(), link); err == nil || !open(t, link, journal.Options{}).Claimed() {
