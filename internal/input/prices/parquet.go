@@ -2,7 +2,6 @@ package prices
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -21,7 +20,7 @@ func (u *unpacked) openParquet(whole *io.SectionReader) error {
 	if err != nil {
 		return damaged(err)
 	}
-	if err := u.checkParquet(file.Metadata()); err != nil {
+	if err := u.checkParquet(whole, file.Metadata()); err != nil {
 		return err
 	}
 	var header []string
@@ -30,13 +29,14 @@ func (u *unpacked) openParquet(whole *io.SectionReader) error {
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
 		name := strings.Join(path, ".")
-		if leaf.MaxRepetitionLevel > 0 {
-			return fmt.Errorf("the column %s holds lists: export the prices with one value in a cell", printable(name))
-		}
 		if strings.HasPrefix(name, "__index_level_") { // pandas' name for an index that has none
 			name = ""
 		}
-		header, writers = append(header, name), append(writers, valueWriter(leaf.Node.Type(), zone))
+		write := valueWriter(leaf.Node.Type(), zone)
+		if leaf.MaxRepetitionLevel > 0 { // a list is neither a date nor a price
+			write = func(parquet.Value) string { return "" }
+		}
+		header, writers = append(header, name), append(writers, write)
 	}
 	rows := parquet.MultiRowGroup(file.RowGroups()...).Rows()
 	u.closers = append(u.closers, rows)
@@ -58,24 +58,6 @@ func (u *unpacked) openParquet(whole *io.SectionReader) error {
 		}
 		return cells, nil
 	}}
-	return nil
-}
-
-// checkParquet applies the limits to the sizes that the file declares, before anything is unpacked.
-func (u *unpacked) checkParquet(metadata *format.FileMetaData) error {
-	if len(metadata.Schema) > maxColumns {
-		return errors.New("the file has more than 20,000 columns, the limit: keep the ones that you need")
-	}
-	left := u.limit
-	for _, group := range metadata.RowGroups {
-		for _, column := range group.Columns {
-			size := max(column.MetaData.TotalUncompressedSize, column.MetaData.NumValues, 0)
-			if size > left {
-				return u.tooMuch
-			}
-			left -= size
-		}
-	}
 	return nil
 }
 

@@ -80,10 +80,11 @@ func parquetOf[T any](rows []T, options ...parquet.WriterOption) string {
 
 func TestContainers(t *testing.T) {
 	type stamped struct {
-		Close int64     `parquet:"Close,decimal(2:18)"`
+		Close int64 `parquet:"Close,decimal(2:18)"`
+		Last  []float64
 		Index time.Time `parquet:"__index_level_0__,timestamp(nanosecond)"`
 	}
-	tokyo := []stamped{{1050, date(12).Add(-9 * time.Hour)}, {1125, date(15).Add(-9 * time.Hour)}}
+	tokyo := []stamped{{1050, []float64{1, 2}, date(12).Add(-9 * time.Hour)}, {1125, nil, date(15).Add(-9 * time.Hour)}}
 	two := workbook(false, sheet{"KO", koRows}, sheet{"PEP", pepRows})
 	const pep = "2024-01-12 20, 2024-01-15 21"
 	for _, c := range []struct {
@@ -94,7 +95,7 @@ func TestContainers(t *testing.T) {
 		{name: "zip", file: archive("README.txt", "Notes", "__MACOSX/._KO.csv", "", "data/KO.csv", plain), want: twoDays},
 		{name: "--member", file: archive("data/KO.csv", plain, "data/PEP.csv", "x"), format: Format{Member: "ko.csv"}, want: twoDays},
 		{name: "gzip in zip", file: archive("KO.csv.gz", zipped(plain)), want: twoDays},
-		{name: "workbook", file: workbook(false, sheet{"KO", koRows}), want: twoDays},
+		{name: "workbook", file: workbook(false, sheet{"Notes", [][]any{{"Source", "a vendor"}}}, sheet{"KO", koRows}), want: twoDays},
 		{name: "workbook from 1904", file: workbook(true, sheet{"KO", koRows}), want: twoDays},
 		{name: "--sheet", file: two, format: Format{Sheet: "pep"}, want: pep},
 		{name: "workbook in zip", file: archive("a.xlsx", two), format: Format{Sheet: "PEP"}, want: pep},
@@ -125,12 +126,17 @@ func withSheet(book, xml string) string {
 	return archive(members...)
 }
 
+// withFalseLength makes the Snappy block that holds "marker" claim to unpack to 2 GB.
+func withFalseLength(file string) string {
+	at := strings.Index(file, "marker") - len("....") - 2 // before the text's length, and the block's length and tag
+	return file[:at] + "\xfe\xff\xff\xff\x07" + file[at+5:]
+}
+
 func TestContainersRefused(t *testing.T) {
-	type listed struct{ Prices []float64 }
 	type repeated struct {
 		Date  int32  `parquet:"date,date,dict,zstd"`
 		Close int32  `parquet:"close,dict,zstd"`
-		Note  string `parquet:"note,dict,zstd"`
+		Note  string `parquet:"note,dict,snappy"`
 	}
 	two, huge := workbook(false, sheet{"KO", koRows}, sheet{"PEP", pepRows}), strings.Repeat(" ", 33<<20)
 	for want, file := range map[string]string{
@@ -142,7 +148,6 @@ func TestContainersRefused(t *testing.T) {
 		"damaged or cut short (zip": two[:len(two)/2],
 		"sheet1.xml has no end":     withSheet(two, "<worksheet><sheetData><row>"),
 		"magic footer":              parquetOf(bars)[:100],
-		"holds lists":               parquetOf([]listed{{[]float64{1}}}),
 	} {
 		if _, err := readText(file, Format{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want %q", err, want)
@@ -150,7 +155,8 @@ func TestContainersRefused(t *testing.T) {
 	}
 	for name, file := range map[string]string{
 		"zip": archive("KO.csv", plain+huge), "workbook": withSheet(two, huge),
-		"Parquet": parquetOf(slices.Repeat([]repeated{{19734, 10, huge[:1<<16]}}, 2000)),
+		"Parquet page": withFalseLength(parquetOf([]repeated{{19734, 10, "marker"}}, parquet.DataPageVersion(1))),
+		"Parquet":      parquetOf(slices.Repeat([]repeated{{19734, 10, huge[:1<<16]}}, 2000)),
 	} {
 		if _, err := readText(file, Format{}); !errors.Is(err, errTooPacked) {
 			t.Errorf("a %s that unpacks to too much: the error is %v", name, err)

@@ -32,7 +32,7 @@ func (u *unpacked) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wa
 	}
 	sheets := slices.DeleteFunc(book.GetSheetList(), func(sheet string) bool {
 		visible, _ := book.GetSheetVisible(sheet)
-		return wanted == "" && (!visible || !slices.ContainsFunc(firstRows(book, sheet, rawCells), func(cells []string) bool { return len(cells) > 0 }))
+		return wanted == "" && (!visible || !slices.ContainsFunc(firstRows(book, sheet, rawCells), hasFigures))
 	})
 	chosen, err := u.choosePart("sheet", wanted, sheets)
 	if err != nil {
@@ -61,6 +61,9 @@ func (u *unpacked) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wa
 	}}
 	return nil
 }
+
+// hasFigures tells a row that could hold a date and a price from one of notes.
+func hasFigures(cells []string) bool { return len(cells) > 1 && slices.ContainsFunc(cells, isNumber) }
 
 var sheetEnd = regexp.MustCompile(`</(\w+:)?worksheet>`)
 
