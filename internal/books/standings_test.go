@@ -1,4 +1,4 @@
-package books_test
+package books
 
 import (
 	"encoding/json"
@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/ccsls/ccsls/backtest"
-	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/risk"
 )
@@ -18,7 +17,7 @@ func TestStandings(t *testing.T) {
 		AnnualReturn: new(-0.5), Volatility: new(0.6), Sharpe: new(-0.7), MaxDrawdown: 0.3,
 		PeakLeverage: 1.9, MeanLeverage: 1.1, SaturatedShare: 0.25, Turnover: new(8.0),
 	}
-	s := books.NewStandings([]backtest.Result{book}, backtest.Result{Name: "b", Stages: 21}, 252)
+	s := Standings{Stages: 21, Years: 0.09, Books: []Book{newBook(book)}, Benchmarks: []Book{{Name: "b"}}}
 	got, err := json.Marshal(s.Books)
 	want := `[{"name":"a","capital":1000,"value":900,"gain":-100,"together":0,"apart":0,"costs":7,"trade_costs":1,"borrow_costs":2,"margin_costs":4,` +
 		`"legs":{"1L":11,"1S":12,"2L":13,"2S":14},"annual_return":-0.5,"volatility":0.6,"sharpe":-0.7,"max_drawdown":0.3,` +

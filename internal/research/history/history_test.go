@@ -209,9 +209,9 @@ func TestWouldHalt(t *testing.T) {
 books:
   - {name: a, capital: 1000, i0: [0.5, 0.5], k: [1, 1], gamma: 0}
   - {name: shadow, capital: 9000, i0: [0.01, 0.01], k: [1, 1], gamma: 0, trade: false}`
-	result := backtestOf(t, yaml, pairOf(t, []float64{100, 150, 105, 105}, []float64{1, 1, 1, 1}), Options{})
-	if len(result.WouldHalt) != 2 {
-		t.Errorf("got %v", result.WouldHalt)
+	result := backtestOf(t, yaml, pairOf(t, []float64{100, 150, 105, 105}, []float64{1, 1, 1, 1}), Options{Charts: true})
+	if marks := result.curves.Marks; len(result.WouldHalt) != 2 || len(marks) != 2 || marks[1].From != 2 {
+		t.Errorf("got %v, marked as %v", result.WouldHalt, marks)
 	}
 	says(t, result, "would have halted on 2020-01-02 (max_move, 50.0%), 2020-01-03 (max_drawdown, 15.0%)")
 }

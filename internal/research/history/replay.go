@@ -12,6 +12,7 @@ import (
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/books/limits"
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/output/chart"
 	"github.com/ccsls/ccsls/risk"
 )
 
@@ -100,6 +101,10 @@ func (p *replay) watchLimits(bar int, moves []books.Move) {
 	note := func(breach limits.Breach) {
 		breach.Time = p.Time(bar)
 		p.result.WouldHalt = append(p.result.WouldHalt, breach)
+		if p.opts.Charts {
+			mark := chart.Mark{Kind: chart.Halt, From: float64(p.board.Stages()), Label: "the live bot would have halted: " + breach.Limit}
+			p.result.curves.Marks = append(p.result.curves.Marks, mark)
+		}
 	}
 	for pair := range moves {
 		move := &moves[pair]
