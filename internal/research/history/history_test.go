@@ -303,12 +303,18 @@ func TestALikelySplitLeadsTheVerdict(t *testing.T) {
 	says(t, result, "probably wrong", "--split A:2020-01-21:4")
 }
 
-// Doubling in ten calendar years is 7.18% a year, however many of the days are in the file.
+// Doubling in ten calendar years is 7.18% a year, however many of the days are in the file. And 1%
+// from a Friday to a Tuesday is four days' return, though daily bars keep 252 stages a year.
 func TestAnnualReturnGoesByTheCalendar(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "gap.csv")
-	if err := os.WriteFile(path, []byte("Date,A,B\n2010-01-04,10,20\n2010-01-05,11,21\n2010-01-06,15,29\n2020-01-03,19,39\n2020-01-04,20,40\n"), 0o600); err != nil {
-		t.Fatal(err)
+	for rows, want := range map[string][]float64{
+		"2010-01-04,10,20\n2010-01-05,11,21\n2010-01-06,15,29\n2020-01-03,19,39\n2020-01-04,20,40\n": {0.0718, 0.4},
+		"2024-01-05,100,100\n2024-01-08,99,99\n2024-01-09,101,101\n":                                 {math.Pow(1.01, 365.25/4) - 1, 252},
+	} {
+		path := filepath.Join(t.TempDir(), "pair.csv")
+		if err := os.WriteFile(path, []byte("Date,A,B\n"+rows), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		result := backtestOf(t, oneBook, loadPair(t, path), Options{})
+		near(t, "annual return and stages a year", []report.Number{result.Benchmarks[0].AnnualReturn, result.StagesPerYear}, want, 1e-4)
 	}
-	result := backtestOf(t, oneBook, loadPair(t, path), Options{})
-	near(t, "annual return and stages a year", []report.Number{result.Benchmarks[0].AnnualReturn, result.StagesPerYear}, []float64{0.0718, 0.4}, 1e-4)
 }
