@@ -113,7 +113,8 @@ func (r *run) shuffled(h pairHistory) paths {
 		ending[h.bars[stage+1]] = int32(stage)
 	}
 	return func(i int, own *scratch) []backtest.Stage {
-		order := append(own.order[:0], ending[1:]...)
+		own.order = append(own.order[:0], ending[1:]...)
+		order := own.order
 		// Each shuffle has its own stream, so the number of cores changes nothing.
 		rand.New(rand.NewPCG(r.opts.Seed, uint64(i))).Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
 		stages := own.stages[:0]
@@ -122,7 +123,7 @@ func (r *run) shuffled(h pairHistory) paths {
 				stages = append(stages, backtest.Stage{Returns: h.stages[stage].Returns, Days: h.stages[len(stages)].Days})
 			}
 		}
-		own.order, own.stages = order, stages
+		own.stages = stages
 		return stages
 	}
 }
