@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/input/config"
@@ -44,14 +45,31 @@ func (p *priceFlags) loadConfigPairs(paths []string, cfg *config.Config) (*price
 	if err == nil {
 		return nil, &pairedPanel{panel, cfg.Pairs}, nil
 	}
+	var pair *prices.Pair
 	if canReadAgain(paths) {
-		if pair, pairErr := p.load(paths); pairErr == nil {
-			pair.Warnings = append(pair.Warnings, fmt.Sprintf("%s has %d pairs, but the files hold only %s and %s: that one pair gets each book's whole capital",
-				cfg.Origin(), len(cfg.Pairs), pair.Symbols[0], pair.Symbols[1]))
-			return pair, nil, nil
-		}
+		pair = p.loadAsInConfig(paths, cfg)
 	}
-	return nil, nil, fmt.Errorf("reading the stocks of %s (--symbols chooses others): %w", cfg.Origin(), err)
+	if pair == nil {
+		return nil, nil, fmt.Errorf("reading the stocks of %s (--symbols chooses others): %w", cfg.Origin(), err)
+	}
+	pair.Warnings = append(pair.Warnings, fmt.Sprintf("%s has %d pairs, but the files hold only %s and %s: that one pair gets each book's whole capital",
+		cfg.Origin(), len(cfg.Pairs), pair.Symbols[0], pair.Symbols[1]))
+	return pair, nil, nil
+}
+
+// loadAsInConfig returns the files' one pair, or nil. If the config has that pair, the stocks take
+// its order, so that each gets its own i0 and k.
+func (p *priceFlags) loadAsInConfig(paths []string, cfg *config.Config) *prices.Pair {
+	pair, err := p.load(paths)
+	if err != nil {
+		return nil
+	}
+	reversed := [2]string{strings.ToUpper(pair.Symbols[1]), strings.ToUpper(pair.Symbols[0])}
+	if slices.Contains(cfg.PairSymbols(), reversed) {
+		p.options.Preferred = reversed
+		pair, _ = p.load(paths) // nil on an error, as above
+	}
+	return pair
 }
 
 func (p *priceFlags) loadEveryPair(paths []string) (*prices.Pair, *pairedPanel, error) {

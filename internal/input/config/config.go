@@ -24,9 +24,8 @@ type Config struct {
 	Path string // empty for the built-in example
 	Text string // as written, comments included: a report shows Settings instead
 
-	Stocks  []string  // each once, in order of first appearance; only trading needs any
-	Pairs   [][2]int  // indices into Stocks
-	Symbols [2]string // the first pair
+	Stocks []string // each once, in order of first appearance; only trading needs any
+	Pairs  [][2]int // indices into Stocks
 
 	Schedule schedule.Schedule
 	State    string // the journal's path

@@ -25,7 +25,7 @@ func (c *Config) PairSymbols() [][2]string {
 
 // SetPairs replaces Stocks and Pairs.
 func (c *Config) SetPairs(pairs [][2]string) {
-	c.Stocks, c.Pairs, c.Symbols = nil, nil, [2]string{}
+	c.Stocks, c.Pairs = nil, nil
 	for _, symbols := range pairs {
 		var pair [2]int
 		for i, symbol := range symbols {
@@ -35,9 +35,6 @@ func (c *Config) SetPairs(pairs [][2]string) {
 			pair[i] = slices.Index(c.Stocks, symbol)
 		}
 		c.Pairs = append(c.Pairs, pair)
-	}
-	if len(pairs) > 0 {
-		c.Symbols = pairs[0]
 	}
 }
 
