@@ -318,3 +318,14 @@ func TestAnnualReturnGoesByTheCalendar(t *testing.T) {
 		near(t, "annual return and stages a year", []report.Number{result.Benchmarks[0].AnnualReturn, result.StagesPerYear}, want, 1e-4)
 	}
 }
+
+func TestABookThatCannotInvestIsNamed(t *testing.T) {
+	pair := pairOf(t, walk(1, 11, 0), walk(2, 11, 0))
+	for keys, want := range map[string]string{"delay: 8": "", "delay: 9": "the history ends", "delay: 2, horizon: 4": "", "delay: 2, horizon: 3": "its horizon"} {
+		result := backtestOf(t, strings.Replace(oneBook, "}", ", "+keys+"}", 1), pair, Options{})
+		warned := strings.Join(result.Warnings, "")
+		if idle := result.Books[0].PeakLeverage == 0; idle != (warned != "") || idle != (want != "") || !strings.Contains(warned, want) {
+			t.Errorf("%s: peak leverage %v, warnings %q", keys, result.Books[0].PeakLeverage, warned)
+		}
+	}
+}

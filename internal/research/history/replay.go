@@ -13,6 +13,7 @@ import (
 	"github.com/ccsls/ccsls/internal/books/limits"
 	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/output/chart"
+	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/risk"
 )
 
@@ -133,7 +134,32 @@ func (p *replay) finish() {
 	result.From, result.To = p.Time(int(bars[0])), p.Time(int(bars[last]))
 	result.Standings = p.board.Standings(books.Calendar{Years: backtest.Years(at(0), at(last)), StagesPerYear: p.StagesPerYear()})
 	result.curves.Time = at
+	p.warnOfIdlePairs()
+	p.warnOfLongDelays()
+}
 
+// warnOfLongDelays explains a gain of 0 that is due to a run ending before a book's first position.
+func (p *replay) warnOfLongDelays() {
+	for _, book := range p.books {
+		ends := func(stages int) bool { return book.Delay > 0 && stages > 0 && stages <= book.Delay+1 }
+		var short string
+		switch {
+		case ends(p.result.Stages):
+			short = "the history ends"
+		case ends(book.Horizon):
+			short = "its horizon restarts it"
+		case ends(p.opts.Rolling):
+			short = "each rolling window ends"
+		default:
+			continue
+		}
+		p.result.Warnings = append(p.result.Warnings, fmt.Sprintf("%s first invests after %s, but %s before that: shorten its delay",
+			book.Name, report.Plural(book.Delay+1, "stage"), short))
+	}
+}
+
+func (p *replay) warnOfIdlePairs() {
+	result := p.result
 	var idle []string
 	for pair, standing := range result.Pairs {
 		if standing.Stages == 0 {
