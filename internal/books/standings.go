@@ -1,6 +1,7 @@
 package books
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ccsls/ccsls/backtest"
@@ -78,7 +79,16 @@ func (s Standings) UnderHalfAYear() bool { return s.Years < 0.5 }
 
 func (s Standings) underAMonth() bool { return s.Years < 1.0/12 }
 
-const annualReturn = "Annual return"
+const annualReturn, sharpe = "Annual return", "Sharpe"
+
+// gainOnCapital has a second decimal below 1%, where a young bot's gains lie.
+func gainOnCapital(b Book) string {
+	share := b.Gain / b.Capital
+	if math.Abs(float64(share)) < 0.01 {
+		return report.Fixed(100*share, 2) + "%"
+	}
+	return report.Percent(share)
+}
 
 var bookRows = []struct {
 	label string
@@ -87,10 +97,10 @@ var bookRows = []struct {
 }{
 	{"Value", true, func(b Book) string { return report.Dollars(b.Value) }},
 	{"Gain", true, func(b Book) string { return report.Dollars(b.Gain) }},
-	{"Gain on capital", true, func(b Book) string { return report.Percent(b.Gain / b.Capital) }},
+	{"Gain on capital", true, gainOnCapital},
 	{annualReturn, false, func(b Book) string { return report.Percent(b.AnnualReturn) }},
 	{"Volatility", false, func(b Book) string { return report.Percent(b.Volatility) }},
-	{"Sharpe", true, func(b Book) string { return report.Fixed(b.Sharpe, 2) }},
+	{sharpe, true, func(b Book) string { return report.Fixed(b.Sharpe, 2) }},
 	{"Max drawdown", true, func(b Book) string { return report.Percent(b.MaxDrawdown) }},
 	{"Peak leverage", true, func(b Book) string { return report.Fixed(b.PeakLeverage, 2) }},
 	{"Mean leverage", false, func(b Book) string { return report.Fixed(b.MeanLeverage, 2) }},
@@ -113,8 +123,9 @@ func (s Standings) table(brief bool) report.Table {
 	books := slices.Concat(s.Books, s.Benchmarks)
 	t := report.Table{Header: append([]string{""}, s.names()...)}
 	for _, figure := range bookRows {
-		// A few days' gain, compounded to a year, is an absurd number.
-		if brief && !figure.brief || figure.label == annualReturn && s.underAMonth() {
+		// A few days' gain, scaled to a year, is an absurd number.
+		absurd := s.underAMonth() && (figure.label == annualReturn || figure.label == sharpe)
+		if absurd || brief && !figure.brief {
 			continue
 		}
 		cells := []string{figure.label}

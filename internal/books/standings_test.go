@@ -38,8 +38,8 @@ func TestStandings(t *testing.T) {
 	if got, want := column(s.BriefTable()), "a b $900.00 -$100.00 -10.0% -0.70 30.0% 1.90 $7.00"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	s.Years = 0.08
-	if got := column(s.Table()); strings.Contains(got, "-50.0%") {
-		t.Errorf("less than a month was compounded to a year: %s", got)
+	s.Years, s.Books[0].Gain = 0.08, 0.3
+	if got := column(s.Table()); !strings.Contains(got, "$0.30 0.03% 60.0% 30.0%") {
+		t.Errorf("under a month, want a small gain in full and no annual return or Sharpe: %s", got)
 	}
 }
