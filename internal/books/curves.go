@@ -2,6 +2,7 @@ package books
 
 import (
 	"sort"
+	"strings"
 	"time"
 
 	"github.com/ccsls/ccsls/internal/output/chart"
@@ -66,7 +67,9 @@ func (c *Curve) restartMarks() []chart.Mark {
 }
 
 // Period returns a mark between two times. A zero to means that it is still going on.
-func (c *Curves) Period(kind chart.MarkKind, from, to time.Time, label string) chart.Mark {
+// It keeps a message's first sentence, since the advice that follows is soon out of date.
+func (c *Curves) Period(kind chart.MarkKind, from, to time.Time, message string) chart.Mark {
+	label, _, _ := strings.Cut(message, ". ")
 	mark := chart.Mark{Kind: kind, Label: label, From: c.position(from), To: c.position(to), When: report.Stamp(from)}
 	switch {
 	case to.IsZero():

@@ -66,7 +66,7 @@ func TestRestartsAndHaltsAreMarkedWhereTheyHappen(t *testing.T) {
 	curves := recordCurves(t, "- {name: a, capital: 1000, i0: [1, 1], k: [1, 1], gamma: 0, horizon: 4}", 1, 10,
 		func(int, int) strategy.Returns { return strategy.Returns{0.01, 0} })
 	curves.Marks = []chart.Mark{
-		curves.Period(chart.Doubt, minuteOf(-5), minuteOf(2).Add(15*time.Second), "stale"),
+		curves.Period(chart.Doubt, minuteOf(-5), minuteOf(2).Add(15*time.Second), "stale. Run this."),
 		curves.Period(chart.Halt, minuteOf(9), time.Time{}, "by hand"),
 	}
 	want := []chart.Mark{
@@ -91,6 +91,11 @@ func TestAPageStaysUnderTwoMegabytes(t *testing.T) {
 		curves := recordCurves(t, lines.String(), 1, stages, func(int, int) strategy.Returns {
 			return strategy.Returns{random.NormFloat64() / 500, random.NormFloat64() / 500}
 		})
+		for stage := 0; stage < stages; stage += stages / 1000 {
+			for _, kind := range []chart.MarkKind{chart.Halt, chart.Doubt} {
+				curves.Marks = append(curves.Marks, curves.Period(kind, minuteOf(stage), minuteOf(stage+1), strings.Repeat("why ", 40)))
+			}
+		}
 		var html bytes.Buffer
 		err := page.Page{Charts: append(RiskCharts(curves, [2]string{"A", "B"}, 2), ValueChart(curves))}.Write(&html)
 		t.Logf("%d books, %d stages: %d bytes", books, stages, html.Len())
