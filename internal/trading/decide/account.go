@@ -104,7 +104,7 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	if explained && own.cash == (span{}) && (othersTraded || others.bought == 0) {
 		j.State.Cash = cash
 	}
-	j.weighOthers(own.known)
+	j.weighOthers(own, cash, slack)
 	equity = j.State.Cash + own.known + worthOf(j.State.Others)
 
 	switch {
@@ -150,17 +150,21 @@ func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
 	j.State.Others = adopted
 }
 
-// weighOthers follows the holdings that are not the bot's. Nothing else bears witness to them, so a
-// sudden change is believed once it has lasted. Shares that come or go for no cash are a transfer.
-func (j *judge) weighOthers(ownWorth float64) {
+// weighOthers follows the holdings that are not the bot's. Only the equity bears witness to them,
+// so a sudden change is believed once that has shown it for a while. Shares that come or go for no
+// cash are a transfer.
+func (j *judge) weighOthers(own count, cash, slack float64) {
 	others := j.countOthers()
-	equity := j.State.Cash + ownWorth + others.known
+	equity := j.State.Cash + own.known + others.known
 	change := worthOf(others.shown) - others.known
 	if math.Abs(change) <= suddenChange*math.Abs(equity) {
 		if math.Abs(others.bought) <= tolerance/2*math.Abs(equity) { // or the cash of a trade may be yet to show
 			j.State.Others = others.shown
 			return
 		}
+	}
+	if !own.value.holds(j.Account.Equity.InexactFloat64()-cash-others.listed, min(slack, math.Abs(change)/2)) {
+		return // the list is wrong, or the cash is late
 	}
 	if j.doubt(journal.WholeAccount, Others, 0, fmt.Sprintf("the account's other holdings have changed by %s at once", report.Dollars(change))) {
 		return
@@ -202,7 +206,7 @@ func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
 	if v.fromBroker {
 		return given
 	}
-	heldByOrders := max(byBroker-given, 0)
+	heldByOrders := max(min(byBroker, byCount)-given, 0)
 	return max(byCount-heldByOrders, 0)
 }
 

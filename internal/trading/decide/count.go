@@ -64,7 +64,8 @@ func (j *judge) countOwn() (c count) {
 	return c
 }
 
-// countOthers counts the holdings that are not the bot's. One with no price counts as gone.
+// countOthers counts the holdings that are not the bot's. One with no price keeps its last if
+// the broker's equity still includes it, and otherwise counts as gone.
 func (j *judge) countOthers() (c count) {
 	ours := map[string]bool{}
 	for _, stock := range j.State.Stocks {
@@ -78,6 +79,7 @@ func (j *judge) countOthers() (c count) {
 			c.unpriced = true
 		}
 	}
+	maps.Copy(c.shown, j.unpricedInEquity())
 	// In a fixed order, so that the sums round alike in every run.
 	symbols := slices.Sorted(maps.Keys(c.shown))
 	for _, symbol := range slices.Sorted(maps.Keys(j.State.Others)) {
@@ -94,6 +96,23 @@ func (j *judge) countOthers() (c count) {
 		c.add(was.Qty, now.Qty, 0, price, now.Qty*now.Price)
 	}
 	return c
+}
+
+// unpricedInEquity returns the other holdings that have lost their prices, at the last ones known,
+// if the equity is nearer to cash and positions with them than without.
+func (j *judge) unpricedInEquity() map[string]journal.Holding {
+	unpriced, unlisted := map[string]journal.Holding{}, j.Account.Equity.Sub(j.Account.Cash.Decimal)
+	for symbol, position := range j.Positions {
+		if was, known := j.State.Others[symbol]; known && MarkOf(position) == 0 {
+			unpriced[symbol] = journal.Holding{Qty: cmp.Or(position.Qty.InexactFloat64(), was.Qty), Price: was.Price}
+		} else {
+			unlisted = unlisted.Sub(position.Value)
+		}
+	}
+	if rest := unlisted.InexactFloat64(); math.Abs(rest-worthOf(unpriced)) > math.Abs(rest) {
+		return nil
+	}
+	return unpriced
 }
 
 func worthOf(holdings map[string]journal.Holding) (dollars float64) {

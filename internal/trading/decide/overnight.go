@@ -78,6 +78,8 @@ func (j *judge) weighPast(stock int, past *Past) {
 		split = shown
 	case recorded != 1 && distance(today, adjusted/recorded) < distance(today, adjusted):
 		base, split = adjusted/recorded, recorded // the broker has not adjusted its history
+	case recorded != 1 && near(today, adjusted):
+		state.SplitDay = j.today() // the record is false, and must not be reported as late tomorrow
 	}
 	if past.Close == 0 && j.doubt(stock, History, 0, fmt.Sprintf("the broker gives no price for %s at its last stage, so a dividend since cannot be seen", state.Symbol)) {
 		view.bar = broker.Bar{}
@@ -163,6 +165,13 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 			ratio = usual
 		}
 	}
-	return ratio != 0 && j.doubt(stock, SplitLike, ratio,
+	if ratio == 0 {
+		return false
+	}
+	doubted = j.doubt(stock, SplitLike, ratio,
 		fmt.Sprintf("%s moved overnight as in a split of %.4g for 1, and the broker has none on record", state.Symbol, ratio))
+	if !doubted { // the user has said that the move is real, so max_move need not ask again
+		j.State.Stocks[stock].HaltedMove = cmp.Or(state.Price, view.base)/ratio/view.base - 1
+	}
+	return doubted
 }

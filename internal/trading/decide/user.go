@@ -99,14 +99,15 @@ func Retire(state *journal.State, stock int) (ended []journal.Doubt) {
 	return drop(state, func(d journal.Doubt) bool { return d.Stock == stock })
 }
 
-// Fill adds one of the bot's own fills to its shares and its cash. price is the stock's, as last
-// seen: a fill that is reported far from it is counted at that price instead.
-func Fill(state *journal.State, fill journal.Fill, price float64) {
+// Fill adds one of the bot's own fills to its shares and its cash. A fill that is reported far from
+// both the believed price and the broker's mark, which may be 0, is counted at the believed price.
+func Fill(state *journal.State, fill journal.Fill, mark float64) {
 	k := &state.Stocks[fill.Stock]
 	k.Held, k.Unconfirmed = k.Held.Add(fill.Qty), fill.Time
-	paid, expected := fill.Cost.InexactFloat64(), fill.Qty.InexactFloat64()*price
-	if price > 0 && math.Abs(paid-expected) > priceDrift*math.Abs(expected) {
-		paid = expected
+	qty, paid := fill.Qty.InexactFloat64(), fill.Cost.InexactFloat64()
+	farFrom := func(price float64) bool { return math.Abs(paid-qty*price) > priceDrift*math.Abs(qty*price) }
+	if k.Price > 0 && farFrom(k.Price) && farFrom(mark) {
+		paid = qty * k.Price
 	}
 	state.Cash -= paid
 }

@@ -77,7 +77,7 @@ func (t *tick) book(o *journal.Order, seen broker.Order) error {
 		cost := seen.Filled.Mul(seen.Price).Sub(o.Filled.Mul(o.Price))
 		fill := journal.Fill{ClientID: o.ClientID, Stage: t.StageNumber(), Time: t.now(), Stock: o.Stock, Qty: more, Cost: cost}
 		state := t.State.Clone()
-		decide.Fill(&state, fill, cmp.Or(decide.MarkOf(t.position(o.Stock)), state.Stocks[o.Stock].Price))
+		decide.Fill(&state, fill, decide.MarkOf(t.position(o.Stock)))
 		change = journal.Change{State: &state, Fill: &fill}
 	}
 	return t.update(o, updated, change)
