@@ -125,7 +125,7 @@ func (s *sample) whyNotStocks(columns []int, tickers bool) string {
 	long := len(s.dated) >= longSample
 	for _, a := range columns {
 		whole := s.share(a, func(cell string) bool { return valueOf(cell) == math.Round(valueOf(cell)) }) == 1
-		move := s.typicalGap(a, a, 1)
+		move := s.typicalMove(a, 1)
 		if long && move > 0.12 && (whole || !tickers) && s.value(0, a) >= 1000 {
 			return s.label(a) + " jumps about like a volume"
 		}
@@ -133,10 +133,11 @@ func (s *sample) whyNotStocks(columns []int, tickers bool) string {
 			continue
 		}
 		for _, b := range columns {
-			switch gap := s.typicalGap(a, b, 0); {
+			gap := s.typical(0, func(i int) float64 { return s.value(i, a) / s.value(i, b) })
+			switch {
 			case !long && whole && s.value(0, a) >= 10_000 && s.value(0, a) > 100*s.value(0, b) && gap > 0:
 				return s.label(a) + " is as large as a volume"
-			case long && !tickers && a != b && (gap < 2.5*move || gap < 6*move && s.staysAbove(a, b)):
+			case long && !tickers && a != b && gap < 6*move && s.moveTogether(a, b):
 				return fmt.Sprintf("%s and %s stay as close as two prices of one stock", s.label(a), s.label(b))
 			}
 		}
@@ -151,21 +152,27 @@ func (s *sample) whyNotStocks(columns []int, tickers bool) string {
 	return ""
 }
 
-// staysAbove reports whether a is never below b, as a high is never below its low.
-func (s *sample) staysAbove(a, b int) bool {
-	return !slices.ContainsFunc(s.dated, func(r row) bool { return valueOf(cellAt(r.cells, a)) < valueOf(cellAt(r.cells, b)) })
+// moveTogether reports whether the ratio of two columns changes much less in ten rows than the first does.
+func (s *sample) moveTogether(a, b int) bool {
+	const rows = 10
+	apart := s.typical(rows, func(i int) float64 { return s.value(i, a) / s.value(i, b) / s.value(i-rows, a) * s.value(i-rows, b) })
+	return apart < 0.7*s.typicalMove(a, rows)
 }
 
-// typicalGap returns the median distance, in logarithms, from a column's values to those of a column
-// some rows before. It is NaN if no row has both.
-func (s *sample) typicalGap(a, b, rows int) float64 {
-	var gaps []float64
-	for i := rows; i < len(s.dated); i += 1 + len(s.dated)/200 {
-		if x, y := s.value(i, a), s.value(i-rows, b); x > 0 && y > 0 {
-			gaps = append(gaps, math.Abs(math.Log(x/y)))
+func (s *sample) typicalMove(column, rows int) float64 {
+	return s.typical(rows, func(i int) float64 { return s.value(i, column) / s.value(i-rows, column) })
+}
+
+// typical returns the median size of a ratio's logarithm, in some rows from the first one on. It is
+// NaN if none has the ratio.
+func (s *sample) typical(first int, ratio func(row int) float64) float64 {
+	var sizes []float64
+	for i := first; i < len(s.dated); i += 1 + len(s.dated)/200 {
+		if size := math.Abs(math.Log(ratio(i))); size < math.Inf(1) {
+			sizes = append(sizes, size)
 		}
 	}
-	return median(gaps)
+	return median(sizes)
 }
 
 // median sorts the values. It is NaN if there are none.

@@ -20,20 +20,25 @@ type dates struct {
 	rows     []row  // that have a date in it
 	valid    int    // those whose date exists
 	distinct int
+	ends     [2]int64 // the first valid time and the last
 }
 
 func (d dates) written() bool {
 	return d.format != serialDays && epochUnits[d.format] == 0 && d.format != undecided
 }
 
-// beats reports whether d makes the better date column. A written date beats a number that tells
-// no more rows apart. Otherwise a heading counts most, then the number of dates, and then their
-// fineness: a full time over its date, and any over the day of the export.
+// restates reports whether d writes out the dates that another column has as numbers, and as finely.
+func (d dates) restates(number dates) bool {
+	near := func(end int) bool { return max(d.ends[end]-number.ends[end], number.ends[end]-d.ends[end]) < day }
+	return d.written() && !number.written() && (d.named || !number.named) && d.distinct >= number.distinct && (near(0) || near(1))
+}
+
+// beats reports whether d makes the better date column. A written date beats the same as a number,
+// whose unit may change within a file. Otherwise a heading counts most, then the number of dates,
+// and then their fineness: a full time over its date, and any over the day of the export.
 func (d dates) beats(other dates) bool {
-	for _, pair := range [][2]dates{{d, other}, {other, d}} {
-		if a, b := pair[0], pair[1]; a.written() && !b.written() && a.distinct >= b.distinct {
-			return a.column == d.column
-		}
+	if d.restates(other) || other.restates(d) {
+		return d.written()
 	}
 	return cmp.Or(cmp.Compare(d.score(), other.score()), cmp.Compare(d.distinct, other.distinct)) > 0
 }
@@ -72,6 +77,9 @@ func (s *sample) findDates(width int, o overrides) {
 		best = doubtful
 	}
 	s.dateColumn, s.dateFormat, s.dated = best.column, best.format, best.rows
+	s.inUTC = slices.ContainsFunc(s.candidates, func(epoch dates) bool {
+		return epoch.column < best.column && epochUnits[epoch.format] != 0 && (epoch.ends[0] == best.ends[0] || epoch.ends[1] == best.ends[1])
+	})
 }
 
 func (s *sample) undecidedDates() error {
@@ -117,10 +125,16 @@ func (s *sample) datesIn(column int, o overrides) dates {
 	distinct := make(map[string]bool, len(s.rows))
 	for _, r := range s.rows {
 		cell := cellAt(r.cells, column)
-		if _, err := parseStamp(cell, d.format); len(r.cells) > 1 && !errors.Is(err, errNotDate) {
-			if d.rows, distinct[cell] = append(d.rows, r), true; err == nil {
-				d.valid++
+		t, err := parseStamp(cell, d.format)
+		if len(r.cells) < 2 || errors.Is(err, errNotDate) {
+			continue
+		}
+		d.rows, distinct[cell] = append(d.rows, r), true
+		if err == nil {
+			if d.valid++; d.valid == 1 {
+				d.ends[0] = t.wall
 			}
+			d.ends[1] = t.wall
 		}
 	}
 	d.distinct = len(distinct)

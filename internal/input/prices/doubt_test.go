@@ -42,6 +42,8 @@ var doubtful = []struct {
 	{name: "closes side by side", text: "Date,Close,Date,Close / 2024-01-02,10,2023-01-03,20", refusal: "--price-column", format: Format{PriceColumn: "4"}, want: "2023-01-03 20"},
 	{name: "a date that is a field", text: "Date,Open,Settlement Date,Close / 2024-01-02,9,2024-01-04,10", want: "2024-01-02 10"},
 	{name: "a written date beats a number", text: "unix,date,close / 1502928000,2017-08-17,10 / 1503014400000,2017-08-18,11", want: "2017-08-17 10, 2017-08-18 11"},
+	{name: "a written time beside its epoch", text: "unix,date,close / 1502928000,2017-08-17 00:00,10 / 1502931600000,2017-08-17 01:00,11", want: "2017-08-17T00:00:00Z 10, 2017-08-17T01:00:00Z 11"},
+	{name: "another written date beats nothing", text: "unix,close,Expiry Date / 1502928000,10,2017-09-15 / 1503014400,11,2017-09-16", want: "2017-08-17 10, 2017-08-18 11"},
 
 	{name: "close first", text: "2024-01-02,11,12,9,10 / 2024-01-03,12,13,10,11 / 2024-01-04,13,14,11,12", want: "2024-01-02 11, 2024-01-03 12, 2024-01-04 13", warning: "column 2 was taken"},
 	{name: "close first, newest first", text: "2024-01-04,13,14,11,12 / 2024-01-03,12,13,10,11", want: "2024-01-03 12, 2024-01-04 13", warning: "column 2 was taken"},

@@ -137,6 +137,7 @@ func (r *reader) readRow(cells []string, line int) error {
 	if r.rows++; r.rows == 1 {
 		r.firstLine = line
 	}
+	t.zoned = t.zoned || r.inUTC
 	r.latest = t
 	if r.clockColumn >= 0 {
 		clock, err := t.readClockCell(cellAt(cells, r.clockColumn), r.digitsInClock)

@@ -37,7 +37,7 @@ var vocabulary = sync.OnceValue(func() map[string]role {
 			hoog laag otwarcie najwyzszy najnizszy wolumen hogsta lagsta volym открытие откр макс мин объем
 			retx rendite rendement rendimiento rendimento prcod prchd prcld prchm prclm cshtrd cshtrm cfacpr ajexdi ajexm
 			开盘 开盘价 最高 最高价 最低 最低价 成交量 成交额 開盤價 最高價 最低價 始値 高値 安値 出来高 시가 고가 저가 거래량`,
-		timeField: `date time datetime timestamp day ts dt epoch unix period start begins dtyyyymmdd tradedate
+		timeField: `date dates time datetime timestamp day ts dt epoch unix period start begins dtyyyymmdd tradedate
 			datum zeit uhrzeit tag fecha hora data ora heure jour tijd czas godzina dato tid tarih saat
 			paivamaara дата время ημερομηνια 日期 交易日期 日付 날짜 일자 datadate caldt yyyymm yyyymmdd`,
 		nameField: `name company security instrument asset stock code id isin wkn permno permco gvkey cusip nombre nom nome naam nazwa aktie
@@ -128,7 +128,7 @@ func symbolIn(name string) string {
 }
 
 // periodWords are headings of dates that also stand over numbers that are none.
-var periodWords = strings.Fields("month week quarter year when index")
+var periodWords = strings.Fields("t month week quarter year when index")
 
 // months holds each month's names. Three letters or more of a name stand for it.
 var months = [12][]string{
