@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/ccsls/ccsls/internal/input"
 )
 
 // ErrManyStocks is in the error of LoadPair when the files hold more than two stocks, and nothing chooses.
@@ -53,7 +55,7 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 		if len(first.Symbols) == 1 {
 			first = last
 		}
-		return pair, nil, fmt.Errorf("%s holds %d symbols (%s): %w", first.name(), len(first.Symbols), list(first.Symbols), ErrManyStocks)
+		return pair, nil, fmt.Errorf("%s holds %d symbols (%s): %w", first.name(), len(first.Symbols), input.List(first.Symbols), ErrManyStocks)
 	}
 	if reversed(pair, opts.Preferred) {
 		pair[0], pair[1] = pair[1], pair[0]
@@ -106,7 +108,7 @@ func chooseMany(files []*File, symbols []string) ([]*Series, error) {
 	for i, symbol := range symbols {
 		at := findSeries(all, symbol)
 		if at < 0 {
-			return nil, fmt.Errorf("the files have no symbol %q: they hold %s", printable(symbol), list(held))
+			return nil, fmt.Errorf("the files have no symbol %q: they hold %s", input.Printable(symbol), input.List(held))
 		}
 		if slices.Contains(chosen, all[at]) {
 			return nil, errors.New("two of the symbols mean " + all[at].name() + ": give each once")
@@ -114,7 +116,7 @@ func chooseMany(files []*File, symbols []string) ([]*Series, error) {
 		chosen[i] = all[at]
 	}
 	for i, s := range chosen {
-		s.label = cmp.Or(s.Symbol, printable(symbols[i]))
+		s.label = cmp.Or(s.Symbol, input.Printable(symbols[i]))
 	}
 	return chosen, nil
 }
@@ -161,7 +163,7 @@ func findBoth(first, last *File, symbols [2]string) ([2]*Series, error) {
 	if pair[0] == pair[1] {
 		return pair, errors.New("both of --symbols mean " + pair[0].name() + ": give two different ones")
 	}
-	pair[0].label, pair[1].label = cmp.Or(pair[0].Symbol, printable(symbols[0])), cmp.Or(pair[1].Symbol, printable(symbols[1]))
+	pair[0].label, pair[1].label = cmp.Or(pair[0].Symbol, input.Printable(symbols[0])), cmp.Or(pair[1].Symbol, input.Printable(symbols[1]))
 	return pair, nil
 }
 
@@ -172,7 +174,7 @@ func (f *File) find(symbol string) (*Series, error) {
 		return found[exact], nil
 	}
 	if len(found) != 1 {
-		return nil, fmt.Errorf("%s has no symbol %q: give --symbols from %s", f.name(), printable(symbol), list(f.Symbols))
+		return nil, fmt.Errorf("%s has no symbol %q: give --symbols from %s", f.name(), input.Printable(symbol), input.List(f.Symbols))
 	}
 	return found[0], nil
 }
@@ -206,7 +208,7 @@ func stem(path string) string {
 	for slices.Contains(extensions, strings.ToLower(filepath.Ext(name))) {
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
-	return printable(name)
+	return input.Printable(name)
 }
 
 // Name returns the symbol, or the file's name where nothing gives a symbol.

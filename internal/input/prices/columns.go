@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ccsls/ccsls/internal/input"
 )
 
 // findColumns decides which columns hold the time of day, the symbol and the prices.
@@ -101,7 +103,7 @@ func (s *sample) isText(column int) bool {
 }
 
 func (s *sample) label(column int) string {
-	return cmp.Or(printable(s.fieldName(column)), fmt.Sprintf("column %d", column+1))
+	return cmp.Or(input.Printable(s.fieldName(column)), fmt.Sprintf("column %d", column+1))
 }
 
 // fieldName returns a column's heading. Under several header rows, one may span many columns.
@@ -123,7 +125,7 @@ func (s *sample) listColumns() string {
 	if s.names == nil {
 		return fmt.Sprintf("unnamed, and numbered 1 to %d", s.width)
 	}
-	return list(s.names[:filledWidth(s.names)])
+	return input.List(s.names[:filledWidth(s.names)])
 }
 
 func (s *sample) guessClock() int {
@@ -197,19 +199,6 @@ func (s *sample) guessDecimal() byte {
 	return ','
 }
 
-// list names the first few of some texts from a file.
-func list(texts []string) string {
-	const most = 12
-	var shown []string
-	for _, text := range texts[:min(len(texts), most)] {
-		shown = append(shown, cmp.Or(printable(text), "(unnamed)"))
-	}
-	if len(texts) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(texts)-most)
-	}
-	return strings.Join(shown, ", ")
-}
-
 // describe fills in what inspect shows of a table.
 func (l *layout) describe(out *Layout, dateFormat string, decimal byte) {
 	out.DateFormat, out.FirstLine = dateFormat, l.firstLine
@@ -233,6 +222,6 @@ func (l *layout) columnName(column int) string {
 	case name == "", column == l.dateColumn && roleOf(name) != timeField && name != "t":
 		return fmt.Sprintf("column %d", column+1)
 	default:
-		return printable(name)
+		return input.Printable(name)
 	}
 }

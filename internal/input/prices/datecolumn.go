@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/ccsls/ccsls/internal/input"
 )
 
 // undecided is the format of numbers that stand under a date's heading and have no single reading.
@@ -85,7 +87,7 @@ func (s *sample) findDates(width int, o overrides) {
 func (s *sample) undecidedDates() error {
 	first := s.dated[0]
 	return fmt.Errorf("line %d: nothing shows how to read the date %q: give --date-format ymd, dmy, mdy, ym (a year and a month), serial or epoch-s",
-		first.line, printable(first.cells[s.dateColumn]))
+		first.line, input.Printable(first.cells[s.dateColumn]))
 }
 
 // datesIn reads a column as dates. Bare numbers need a heading or an order to speak for them,
@@ -145,6 +147,11 @@ func (s *sample) datesIn(column int, o overrides) dates {
 func isDate(cell, format string) bool {
 	_, err := parseText(cell, format)
 	return !errors.Is(err, errNotDate)
+}
+
+// showsDate reports whether a workbook shows a number as a date, or as a month such as Jan-24.
+func showsDate(shown string) bool {
+	return !isNumber(shown) && (isDate(shown, "") || isDate("1-"+shown, ""))
 }
 
 func mostlyOrdered(cells []string) bool {

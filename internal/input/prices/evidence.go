@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
@@ -29,7 +30,7 @@ type witness struct {
 
 func (w *witness) see(cell string, line int) {
 	if w.line == 0 {
-		*w = witness{line, printable(cell)}
+		*w = witness{line, input.Printable(cell)}
 	}
 }
 

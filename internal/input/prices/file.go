@@ -100,16 +100,16 @@ func readFile(path string, format Format, opts Options, keep filter) (*File, err
 	o.keep, o.asked = keep, append(opts.Preferred[:], opts.Symbols...)
 	opened, size, err := openFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
+		return nil, fmt.Errorf("%s: %w", input.WithoutControls(path), err)
 	}
 	defer opened.Close()
 	var content io.Reader = opened
 	if size > 0 { // not a pipe
 		content = io.NewSectionReader(opened, 0, size)
 	}
-	file, err := read(content, size, withoutControls(path), o)
+	file, err := read(content, size, input.WithoutControls(path), o)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
+		return nil, fmt.Errorf("%s: %w", input.WithoutControls(path), err)
 	}
 	return file, nil
 }
@@ -124,7 +124,7 @@ func readFiles(paths []string, opts Options, keep filter) ([]*File, error) {
 	for i, path := range paths {
 		found, err := filesAt(path)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", withoutControls(path), err)
+			return nil, fmt.Errorf("%s: %w", input.WithoutControls(path), err)
 		}
 		names, formats = append(names, found...), append(formats, slices.Repeat([]Format{opts.format(i)}, len(found))...)
 	}

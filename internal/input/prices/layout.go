@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ccsls/ccsls/internal/input"
 )
 
 const (
@@ -98,7 +100,7 @@ func findTables(head []byte, o overrides) ([]*layout, error) {
 }
 
 func (s *sample) shown(r row) string {
-	return fmt.Sprintf(" (line %d is %q)", r.line, printable(strings.Join(r.cells, string(s.separator))))
+	return fmt.Sprintf(" (line %d is %q)", r.line, input.Printable(strings.Join(r.cells, string(s.separator))))
 }
 
 func takeSample(head []byte, separator byte, o overrides) *sample {

@@ -1,6 +1,6 @@
 // Package prices reads price files, whoever made them, and joins their series by time.
 //
-// A file is unpacked (unpack.go), decoded (source.go) and cut into rows (rows.go). Its first rows show
+// A file is unpacked (package container), decoded (source.go) and cut into rows (rows.go). Its first rows show
 // where the table is (layout.go) and what its columns hold. One pass then reads every row (read.go),
 // and what only the whole file can tell is settled last (evidence.go, series.go).
 //

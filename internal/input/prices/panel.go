@@ -209,7 +209,7 @@ func (p *Panel) Summary() []string {
 		gaps = fmt.Sprintf("the stocks lack %s of %s prices", report.Count(missing), report.Count(p.Len()*len(p.Prices)))
 	}
 	return []string{
-		fmt.Sprintf("Read %s from %s (%s).", report.Plural(len(p.Symbols), "stock"), from, cmp.Or(list(columns), "a column each")),
+		fmt.Sprintf("Read %s from %s (%s).", report.Plural(len(p.Symbols), "stock"), from, cmp.Or(input.List(columns), "a column each")),
 		fmt.Sprintf("Kept %s, %s to %s; %s.", report.Plural(p.Len(), "bar"), p.Time(0), p.Time(p.Len()-1), gaps),
 	}
 }

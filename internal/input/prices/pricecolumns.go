@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/ccsls/ccsls/internal/input"
 )
 
 // headingsAreSymbols is the value of Format.SymbolColumn for a file with a column for each stock.
@@ -137,9 +139,9 @@ func (s *sample) takePrices(columns []int) error {
 		price := priceColumn{index: column, name: s.label(column), midpoints: slices.Contains(words(name), "prc")}
 		switch {
 		case symbols != nil:
-			price.symbol = printable(spanning(symbols, column))
+			price.symbol = input.Printable(spanning(symbols, column))
 		case len(columns) > 1:
-			price.symbol = printable(symbolIn(name))
+			price.symbol = input.Printable(symbolIn(name))
 		}
 		if roleOf(name) != adjustedField {
 			price.statement = statements[price.symbol]

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/prices/container"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
@@ -37,12 +39,12 @@ type reader struct {
 
 // read reads a file's content, of the given size in bytes, or 0 if that is unknown.
 func read(r io.Reader, size int64, path string, o overrides) (*File, error) {
-	content, err := unpack(r, size, o.Format)
-	defer content.close()
+	content, err := container.Open(r, size, container.Options{Sheet: o.Sheet, Member: o.Member, IsWanted: isPriceFile, IsDate: showsDate})
+	defer content.Close()
 	if err != nil {
 		return nil, err
 	}
-	if content.cells {
+	if content.Cells {
 		o.separator, o.Encoding = ',', ""
 	}
 	src, err := newSource(content, o.Encoding)
@@ -53,10 +55,11 @@ func read(r io.Reader, size int64, path string, o overrides) (*File, error) {
 	if err != nil {
 		return nil, src.blameEncoding(err)
 	}
-	file := &File{Path: path, Layout: content.layout, part: content.part}
+	file := &File{Path: path, part: content.Part}
+	file.Layout = Layout{Encoding: src.encoding, Gzip: content.Gzip, Container: content.Kind, Member: content.Member, Sheet: content.Sheet}
 	readers := make([]*reader, len(tables))
 	for i, table := range tables {
-		readers[i] = newReader(table, file, o, expectedRows(src.head, content.size, len(tables)*len(table.prices)))
+		readers[i] = newReader(table, file, o, expectedRows(src.head, content.Size, len(tables)*len(table.prices)))
 	}
 	rows := newRowScanner(src.all(), tables[0].separator, tables[0].firstLine-1)
 	for readers[0].endLine == 0 && rows.scan() {
@@ -81,7 +84,7 @@ func read(r io.Reader, size int64, path string, o overrides) (*File, error) {
 	if len(file.Series) == len(file.Symbols) && !slices.ContainsFunc(file.Series, func(s *Series) bool { return s.Len() > 0 }) {
 		return nil, fmt.Errorf("no row has a price in %s: export the file again, or check --price-column", tables[0].prices[0].name)
 	}
-	if file.Layout.Encoding = src.encoding; content.cells {
+	if content.Cells {
 		file.Layout.Separator = "none"
 	}
 	return file, src.checkSymbols(file)
@@ -121,8 +124,14 @@ func (r *reader) addSeries(symbol string, column priceColumn, rows int) *Series 
 func (r *reader) readRow(cells []string, line int) error {
 	cell := cellAt(cells, r.dateColumn)
 	t, err := r.dates.parse(cell, r.dateFormat)
-	if err != nil {
-		return r.readUndated(cells, line, err)
+	switch {
+	case err == nil:
+	case errors.Is(err, errNotDate):
+		r.readUndated(cells, line)
+		return nil
+	default: // the rows on either side have to tell whether it was asked for
+		r.pendingError = fmt.Errorf("line %d: %q %w: correct it, or check --date-format", line, input.Printable(cell), err)
+		return r.fault(r.latest, line, r.pendingError)
 	}
 	if r.pendingError != nil {
 		if !r.isUnasked(r.latest) || !r.isUnasked(t) {
@@ -142,7 +151,7 @@ func (r *reader) readRow(cells []string, line int) error {
 	if r.clockColumn >= 0 {
 		clock, err := t.readClockCell(cellAt(cells, r.clockColumn), r.digitsInClock)
 		if err != nil {
-			return r.fault(t, line, fmt.Errorf("line %d: %q is not a time of day: correct it, or check --time-column", line, printable(cellAt(cells, r.clockColumn))))
+			return r.fault(t, line, fmt.Errorf("line %d: %q is not a time of day: correct it, or check --time-column", line, input.Printable(cellAt(cells, r.clockColumn))))
 		}
 		t.wall += clock
 	}
@@ -206,23 +215,14 @@ func (r *reader) checkWidth(cells []string, line int) error {
 }
 
 // readUndated takes note of a row without a date: a header again, a note, a total or a mistake.
-func (r *reader) readUndated(cells []string, line int, why error) error {
+func (r *reader) readUndated(cells []string, line int) {
 	cell := cellAt(cells, r.dateColumn)
-	if !errors.Is(why, errNotDate) {
-		err := fmt.Errorf("line %d: %q %w: correct it, or check --date-format", line, printable(cell), why)
-		if !r.isUnasked(r.latest) {
-			return err
-		}
-		r.unasked.add(line)
-		r.pendingError = err
-		return nil
-	}
 	if slices.ContainsFunc(r.headers, func(header row) bool { return slices.Equal(header.cells, cells) }) {
 		// Libraries of returns put one table under another, each with a title, over the same dates.
 		if r.overrides.Returns != "" && r.rows > 0 && r.pendingNotes.count > 0 {
 			r.endLine = r.pendingNotes.firstLine
 		}
-		return nil
+		return
 	}
 	priced := slices.ContainsFunc(r.prices, func(p priceColumn) bool { return isNumber(cellAt(cells, p.index)) })
 	switch {
@@ -234,12 +234,11 @@ func (r *reader) readUndated(cells []string, line int, why error) error {
 	switch {
 	case r.rows == 0 || r.pendingError != nil:
 	case priced && !isMissing(cell):
-		r.pendingError = fmt.Errorf("line %d: %q is not a date like the others: correct it, or remove the line", line, printable(cell))
+		r.pendingError = fmt.Errorf("line %d: %q is not a date like the others: correct it, or remove the line", line, input.Printable(cell))
 	case !priced && slices.ContainsFunc(cells[1:], func(name string) bool { return !isNumber(name) && roleOf(name) >= valueField }):
 		r.pendingError = fmt.Errorf("line %d starts another table, with other columns: keep one table in a file", line)
 		r.latest = stamp{wall: r.overrides.part.from} // no choice of dates excuses it
 	}
-	return nil
 }
 
 // seriesOf returns a symbol's series, however its case and accents were typed.
@@ -257,7 +256,7 @@ func (r *reader) seriesOf(symbol string, line int) (*Series, error) {
 	case len(r.bySymbol) > 0 && (symbol == "" || r.file.Symbols[0] == ""):
 		return nil, fmt.Errorf("line %d: some rows name a symbol and others do not: fill them in, name another column with --symbol-column, or give --symbol-column none", line)
 	default:
-		if series = r.addSeries(printable(symbol), r.prices[0], r.expected); series != nil {
+		if series = r.addSeries(input.Printable(symbol), r.prices[0], r.expected); series != nil {
 			r.expected = 0 // only the first may be the only one
 		}
 	}
@@ -309,7 +308,7 @@ func (r *reader) readPrice(s *Series, column *priceColumn, p point, cells []stri
 }
 
 func (r *reader) badCell(column *priceColumn, cell string, line int, why error) error {
-	shown := printable(cell)
+	shown := input.Printable(cell)
 	if errors.Is(why, errNotNumber) {
 		shown = fmt.Sprintf("%q", shown)
 	}

@@ -3,7 +3,6 @@ package prices
 import (
 	"bytes"
 	"compress/gzip"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -265,7 +264,7 @@ func TestLimits(t *testing.T) {
 
 func TestAFileThatUnpacksWithoutEndIsRefused(t *testing.T) {
 	padding := zipped(strings.Repeat(strings.Repeat("x", 1<<16)+"\n", 16))
-	if _, err := readText(zipped(plain)+strings.Repeat(padding, 40), Format{}); !errors.Is(err, errTooPacked) {
+	if _, err := readText(zipped(plain)+strings.Repeat(padding, 40), Format{}); !strings.Contains(fmt.Sprint(err), "200 times its size") {
 		t.Errorf("the error is %v", err)
 	}
 }

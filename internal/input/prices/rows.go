@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/ccsls/ccsls/internal/input/prices/container"
 )
 
 // rowScanner cuts text into rows of trimmed cells. Unlike encoding/csv it takes any line end,
@@ -103,7 +105,7 @@ func (s *rowScanner) fill() {
 		s.atEnd = true
 		text += "\n"
 	case err != nil:
-		s.err = damaged(err)
+		s.err = container.Damaged(err)
 	}
 	s.hasQuotes = s.hasQuotes || strings.Contains(text, `"`)
 	if s.text = text; strings.Contains(text, "\r") {

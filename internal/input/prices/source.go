@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -14,43 +13,19 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/prices/container"
 )
 
-// The limits, far above real use: ten million minute bars take 0.6 GB.
+// The limits, far above real use. Those on a file's size are in package container.
 const (
-	maxFileBytes       = 2 << 30 // also once unpacked
-	maxPacking         = 200     // unpacked over packed size, once past 32 MB
 	maxLineBytes       = 1 << 20
 	maxColumns         = 20_000
 	maxPrices          = 50_000_000 // kept from one file
 	maxSymbols         = 100_000
 	minPrice, maxPrice = 1e-12, 1e15
 	maxSplit           = 1e6
-	maxHeldBytes       = 256 << 20 // of an archive that is not a file of its own, and so is read into memory
-	headBytes          = 3 << 20   // the table starts within these
+	headBytes          = 3 << 20 // the table starts within these
 )
-
-var (
-	errDamaged        = errors.New("the file is damaged or cut short")
-	errTooLarge       = fmt.Errorf("the file holds more than %d GB, the limit: cut it to the symbols and dates that you need", maxFileBytes>>30)
-	errTooLargeToHold = fmt.Errorf("an archive in a pipe or in another archive holds more than %d MB, the limit: save it as a file of its own", maxHeldBytes>>20)
-	errTooPacked      = fmt.Errorf("the file unpacks to more than %d times its size, the limit: if it does hold prices, unpack it first", maxPacking)
-)
-
-// limited is io.LimitedReader with an error at the limit, where that would end quietly.
-type limited struct {
-	reader io.Reader
-	left   int64
-	err    error
-}
-
-func (l *limited) Read(p []byte) (int, error) {
-	n, err := l.reader.Read(p)
-	if l.left -= int64(n); l.left < 0 {
-		return n, l.err
-	}
-	return n, err
-}
 
 // codePages are tried, in this order, on a file that is not Unicode.
 var codePages = []string{"windows-1252", "windows-1250", "windows-1251", "windows-1253", "windows-1254", "gbk", "shift_jis", "euc-kr", "big5"}
@@ -88,15 +63,15 @@ func openFile(path string) (*os.File, int64, error) {
 	case err != nil:
 	case info.IsDir():
 		err = errors.New("this is a folder: name a price file in it")
-	case info.Size() > maxFileBytes:
-		err = errTooLarge
+	case info.Size() > container.MaxBytes:
+		err = container.ErrTooLarge
 	default:
 		return file, info.Size(), nil
 	}
 	return nil, 0, errors.Join(err, file.Close())
 }
 
-func newSource(content *unpacked, encodingName string) (*source, error) {
+func newSource(content *container.Content, encodingName string) (*source, error) {
 	s := &source{}
 	var r io.Reader = content
 	if encodingName != "" {
@@ -109,10 +84,10 @@ func newSource(content *unpacked, encodingName string) (*source, error) {
 	if s.rest, s.encoding = input.Unicode(r); encodingName != "" {
 		s.encoding = encodingName
 	}
-	if err := s.readHead(content.size); err != nil {
+	if err := s.readHead(content.Size); err != nil {
 		return nil, err
 	}
-	if content.cells {
+	if content.Cells {
 		return s, nil
 	}
 	start := bytes.TrimSpace(s.head)
@@ -129,7 +104,7 @@ func newSource(content *unpacked, encodingName string) (*source, error) {
 	}
 	if page := s.chooseCodePage(); page != nil {
 		s.rest = page.NewDecoder().Reader(s.all())
-		return s, s.readHead(content.size)
+		return s, s.readHead(content.Size)
 	}
 	return s, nil
 }
@@ -137,17 +112,10 @@ func newSource(content *unpacked, encodingName string) (*source, error) {
 func (s *source) readHead(size int64) error {
 	head := bytes.NewBuffer(make([]byte, 0, min(size, headBytes)+bytes.MinRead))
 	if _, err := head.ReadFrom(io.LimitReader(s.rest, headBytes)); err != nil {
-		return damaged(err)
+		return container.Damaged(err)
 	}
 	s.head = head.Bytes()
 	return nil
-}
-
-func damaged(err error) error {
-	if errors.Is(err, errTooLarge) || errors.Is(err, errTooPacked) || errors.Is(err, errTooLargeToHold) || errors.Is(err, errDamaged) {
-		return err
-	}
-	return fmt.Errorf("%w (%s): download it again", errDamaged, printable(err.Error()))
 }
 
 // chooseCodePage returns nil for UTF-8. Otherwise it returns the code page in which the most words of
@@ -204,29 +172,10 @@ func (s *source) checkSymbols(file *File) error {
 			return fmt.Errorf("the file is not Unicode, and nothing shows its encoding: in %s a symbol reads %q. Save it as UTF-8, or %s", s.encoding, series.Symbol, encodingAdvice)
 		}
 	}
-	if symbols := list(file.Symbols); s.guessed && len(symbols) > utf8.RuneCountInString(symbols) {
+	if symbols := input.List(file.Symbols); s.guessed && len(symbols) > utf8.RuneCountInString(symbols) {
 		file.warn(fmt.Sprintf("the file is not Unicode and was read as %s: if the symbols (%s) look wrong, give --encoding", s.encoding, symbols))
 	}
 	return nil
 }
 
 func (s *source) all() io.Reader { return io.MultiReader(bytes.NewReader(s.head), s.rest) }
-
-// printable makes a file's text safe and short enough for a terminal.
-func printable(text string) string {
-	const longest = 60
-	runes := []rune(strings.Join(strings.Fields(text), " "))
-	if len(runes) > longest {
-		runes = append(runes[:longest], '…')
-	}
-	return withoutControls(string(runes))
-}
-
-func withoutControls(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return '?'
-		}
-		return r
-	}, text)
-}

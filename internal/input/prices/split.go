@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
@@ -68,7 +69,7 @@ func (splits Splits) byStock() string {
 		stocks = append(stocks, first.Symbol+" ("+dates+")")
 	}
 	return fmt.Sprintf("moves as large as a split's are taken as real in %s: %s. If one was a split, use adjusted prices or a flag such as %s",
-		report.Plural(len(stocks), "stock"), list(stocks), splits[0].Flag)
+		report.Plural(len(stocks), "stock"), input.List(stocks), splits[0].Flag)
 }
 
 // warnings has a line for each of the first few splits of a series.
@@ -145,7 +146,7 @@ func applySplits(series []*Series, values []string) error {
 		}
 		stock := findSeries(series, parts[1])
 		if stock < 0 {
-			return fmt.Errorf("--split is %q, but the stocks are %s", value, list(names(series)))
+			return fmt.Errorf("--split is %q, but the stocks are %s", value, input.List(names(series)))
 		}
 		if err := series[stock].split(date.UnixMilli(), ratio); err != nil {
 			return fmt.Errorf("--split is %q, but %w", value, err)

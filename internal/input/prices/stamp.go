@@ -33,12 +33,12 @@ type stamp struct {
 	shortYear bool
 }
 
-func (t stamp) point(line int) point {
-	p := point{wall: t.wall, line: uint32(line), offset: t.offset}
-	if t.zoned {
+func (s *stamp) point(line int) point {
+	p := point{wall: s.wall, line: uint32(line), offset: s.offset}
+	if s.zoned {
 		p.flags |= zoned
 	}
-	if t.order == eitherOrder {
+	if s.order == eitherOrder {
 		p.flags |= swappable
 	}
 	return p

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccsls/ccsls/internal/input"
 	"github.com/ccsls/ccsls/internal/output/report"
 )
 
@@ -42,7 +43,7 @@ func (s *sample) statements(symbols []string) map[string]statement {
 			continue
 		}
 		kind := statementKind(slices.IndexFunc(found[2:6], func(name string) bool { return name != "" }) + 1)
-		symbol := printable(found[1] + found[6] + spanning(symbols, column))
+		symbol := input.Printable(found[1] + found[6] + spanning(symbols, column))
 		if kind > best[symbol].kind {
 			best[symbol] = statement{kind, column, s.label(column)}
 		}
@@ -134,7 +135,7 @@ func (s *Series) applyStatedSplits() {
 		applied = append(applied, fmt.Sprintf("%.4g-for-1 on %s", split.ratio, dateOf(s.points[split.at])))
 	}
 	if applied != nil {
-		s.adjusted = fmt.Sprintf("adjusted the earlier prices for %s that %s shows: %s", report.Plural(len(applied), "split"), s.statement.name, list(applied))
+		s.adjusted = fmt.Sprintf("adjusted the earlier prices for %s that %s shows: %s", report.Plural(len(applied), "split"), s.statement.name, input.List(applied))
 	}
 	factor := 1.0
 	for i := s.Len() - 1; i >= 0 && applied != nil; i-- {

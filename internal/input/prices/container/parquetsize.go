@@ -1,4 +1,4 @@
-package prices
+package container
 
 import (
 	"bufio"
@@ -17,11 +17,11 @@ import (
 
 // checkParquet applies the limit on size before the library unpacks anything, since that sets aside
 // whatever room a page claims to need.
-func (u *unpacked) checkParquet(whole *io.SectionReader, metadata *format.FileMetaData) error {
+func (c *Content) checkParquet(whole *io.SectionReader, metadata *format.FileMetaData) error {
 	if len(metadata.Schema) > maxColumns {
 		return errors.New("the file has more than 20,000 columns, the limit: keep the ones that you need")
 	}
-	left := u.limit
+	left := c.limit
 	pages := bufio.NewReader(nil)
 	for _, group := range metadata.RowGroups {
 		for _, column := range group.Columns {
@@ -30,10 +30,10 @@ func (u *unpacked) checkParquet(whole *io.SectionReader, metadata *format.FileMe
 			for _, end := pages.Peek(1); end == nil; _, end = pages.Peek(1) {
 				size, err := nextPageSize(pages, chunk.Codec, left)
 				if err != nil {
-					return damaged(err)
+					return Damaged(err)
 				}
 				if left -= size; left < 0 {
-					return u.tooMuch
+					return c.tooMuch
 				}
 			}
 		}

@@ -3,7 +3,6 @@ package prices
 import (
 	"archive/zip"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -158,7 +157,7 @@ func TestContainersRefused(t *testing.T) {
 		"Parquet page": withFalseLength(parquetOf([]repeated{{19734, 10, "marker"}}, parquet.DataPageVersion(1))),
 		"Parquet":      parquetOf(slices.Repeat([]repeated{{19734, 10, huge[:1<<16]}}, 2000)),
 	} {
-		if _, err := readText(file, Format{}); !errors.Is(err, errTooPacked) {
+		if _, err := readText(file, Format{}); !strings.Contains(fmt.Sprint(err), "200 times its size") {
 			t.Errorf("a %s that unpacks to too much: the error is %v", name, err)
 		}
 	}

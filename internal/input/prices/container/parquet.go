@@ -1,4 +1,4 @@
-package prices
+package container
 
 import (
 	"cmp"
@@ -15,12 +15,12 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-func (u *unpacked) openParquet(whole *io.SectionReader) error {
+func (c *Content) openParquet(whole *io.SectionReader) error {
 	file, err := parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
-		return damaged(err)
+		return Damaged(err)
 	}
-	if err := u.checkParquet(whole, file.Metadata()); err != nil {
+	if err := c.checkParquet(whole, file.Metadata()); err != nil {
 		return err
 	}
 	var header []string
@@ -39,10 +39,10 @@ func (u *unpacked) openParquet(whole *io.SectionReader) error {
 		header, writers = append(header, name), append(writers, write)
 	}
 	rows := parquet.MultiRowGroup(file.RowGroups()...).Rows()
-	u.closers = append(u.closers, rows)
-	u.layout.Container, u.cells, u.size = "parquet", true, 0
+	c.closers = append(c.closers, rows)
+	c.Kind, c.Cells, c.Size = "parquet", true, 0
 	row, cells := make([]parquet.Row, 1), make([]string, len(header))
-	u.Reader = &cellText{next: func() ([]string, error) {
+	c.Reader = &cellText{next: func() ([]string, error) {
 		if first := header; first != nil {
 			header = nil
 			return first, nil
@@ -102,7 +102,9 @@ func valueWriter(kind parquet.Type, zone *time.Location) func(parquet.Value) str
 	case *format.TimeType:
 		return clock(logical.Unit, time.UTC, "15:04:05.999")
 	case *format.DateType:
-		return func(v parquet.Value) string { return timeOf(int64(v.Int32())*day, 0).Format(time.DateOnly) }
+		return func(v parquet.Value) string {
+			return time.UnixMilli(int64(v.Int32()) * day).UTC().Format(time.DateOnly)
+		}
 	case *format.DecimalType:
 		return func(v parquet.Value) string { return fmt.Sprintf("%se%d", unscaled(v), -logical.Scale) }
 	}
@@ -114,7 +116,7 @@ func valueWriter(kind parquet.Type, zone *time.Location) func(parquet.Value) str
 			return strconv.FormatFloat(float64(v.Float()), 'f', -1, 32)
 		case parquet.Int96: // Spark's times: nanoseconds into a Julian day
 			const julianDayOf1970 = 2440588
-			return timeOf((int64(v.Int96()[2])-julianDayOf1970)*day+v.Int96().Int64()/1e6, 0).Format(local)
+			return time.UnixMilli((int64(v.Int96()[2])-julianDayOf1970)*day + v.Int96().Int64()/1e6).UTC().Format(local)
 		default:
 			return v.String()
 		}

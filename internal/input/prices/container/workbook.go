@@ -1,4 +1,4 @@
-package prices
+package container
 
 import (
 	"archive/zip"
@@ -12,40 +12,45 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/ccsls/ccsls/internal/input"
 )
+
+const day = 24 * 60 * 60 * 1000 // milliseconds
 
 // rawCells are numbers as they are stored, and not rounded for display.
 var rawCells = excelize.Options{RawCellValue: true}
 
-func (u *unpacked) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wanted string) error {
-	if err := u.checkWorkbook(archive); err != nil {
+func (c *Content) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wanted string) error {
+	if err := c.checkWorkbook(archive); err != nil {
 		return err
 	}
 	book, err := excelize.OpenReader(io.NewSectionReader(whole, 0, whole.Size()))
 	if book != nil {
-		u.closers = append(u.closers, book)
+		c.closers = append(c.closers, book)
 	}
 	if err != nil {
-		return damaged(err)
+		return Damaged(err)
 	}
 	sheets := slices.DeleteFunc(book.GetSheetList(), func(sheet string) bool {
 		visible, _ := book.GetSheetVisible(sheet)
 		return wanted == "" && (!visible || !slices.ContainsFunc(firstRows(book, sheet, rawCells), hasFigures))
 	})
-	chosen, err := u.choosePart("sheet", wanted, sheets)
+	chosen, err := c.choosePart("sheet", wanted, sheets)
 	if err != nil {
 		return err
 	}
-	writers := columnWriters(book, sheets[chosen])
+	writers := columnWriters(book, sheets[chosen], c.options.IsDate)
 	rows, err := book.Rows(sheets[chosen])
 	if err != nil {
-		return damaged(err)
+		return Damaged(err)
 	}
-	u.closers = append(u.closers, rows)
-	u.layout.Container, u.layout.Sheet, u.cells, u.size = "xlsx", printable(sheets[chosen]), true, 0
-	u.Reader = &cellText{next: func() ([]string, error) {
+	c.closers = append(c.closers, rows)
+	c.Kind, c.Sheet, c.Cells, c.Size = "xlsx", input.Printable(sheets[chosen]), true, 0
+	c.Reader = &cellText{next: func() ([]string, error) {
 		if !rows.Next() {
 			return nil, cmp.Or(rows.Error(), io.EOF)
 		}
@@ -63,17 +68,24 @@ func (u *unpacked) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wa
 }
 
 // hasFigures tells a row that could hold a date and a price from one of notes.
-func hasFigures(cells []string) bool { return len(cells) > 1 && slices.ContainsFunc(cells, isNumber) }
+func hasFigures(cells []string) bool {
+	return len(cells) > 1 && slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && unicode.IsDigit(rune(cell[0])) })
+}
+
+func isNumber(stored string) bool {
+	_, err := strconv.ParseFloat(stored, 64)
+	return err == nil
+}
 
 var sheetEnd = regexp.MustCompile(`</(\w+:)?worksheet>`)
 
 // checkWorkbook applies the limit on size, and refuses a sheet that is cut short, which the library
 // would read as far as it goes.
-func (u *unpacked) checkWorkbook(archive *zip.Reader) error {
-	left := uint64(u.limit)
+func (c *Content) checkWorkbook(archive *zip.Reader) error {
+	left := uint64(c.limit)
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > left {
-			return u.tooMuch
+			return c.tooMuch
 		}
 		left -= part.UncompressedSize64
 	}
@@ -83,17 +95,17 @@ func (u *unpacked) checkWorkbook(archive *zip.Reader) error {
 		}
 		content, err := part.Open()
 		if err != nil {
-			return damaged(err)
+			return Damaged(err)
 		}
 		const tail = 64
 		text := bufio.NewReader(content)
 		_, _ = text.Discard(max(int(part.UncompressedSize64)-tail, 0)) // an error comes back below
 		end, err := io.ReadAll(text)
 		if err == nil && !sheetEnd.Match(end) {
-			err = errors.New(printable(part.Name) + " has no end")
+			err = errors.New(input.Printable(part.Name) + " has no end")
 		}
 		if err = cmp.Or(err, content.Close()); err != nil {
-			return damaged(err)
+			return Damaged(err)
 		}
 	}
 	return nil
@@ -106,8 +118,9 @@ func firstRows(book *excelize.File, sheet string, options excelize.Options) [][]
 		return nil
 	}
 	defer rows.Close()
+	const mostRows, mostCells = 1000, 10_000
 	var sample [][]string
-	for filled := 0; len(sample) < sampleRows && filled < sampleCells/20 && rows.Next(); {
+	for filled := 0; len(sample) < mostRows && filled < mostCells && rows.Next(); {
 		cells, _ := rows.Columns(options) // a fault shows again when the sheet is read
 		sample, filled = append(sample, cells), filled+len(cells)
 	}
@@ -116,19 +129,19 @@ func firstRows(book *excelize.File, sheet string, options excelize.Options) [][]
 
 // columnWriters finds the columns whose numbers are shown as dates or as percentages, which the
 // stored number does not tell, and returns how to write each as text.
-func columnWriters(book *excelize.File, sheet string) map[int]func(float64) string {
+func columnWriters(book *excelize.File, sheet string, isDate func(string) bool) map[int]func(float64) string {
 	numbers, dates, percentages := map[int]int{}, map[int]int{}, map[int]int{}
 	stored := firstRows(book, sheet, rawCells)
 	for i, cells := range firstRows(book, sheet, excelize.Options{}) {
 		for column, shown := range cells {
-			if i >= len(stored) || !isNumber(cellAt(stored[i], column)) {
+			if i >= len(stored) || column >= len(stored[i]) || !isNumber(stored[i][column]) {
 				continue
 			}
 			numbers[column]++
 			switch {
 			case strings.HasSuffix(shown, "%"):
 				percentages[column]++
-			case !isNumber(shown) && (isDate(shown, "") || isDate("1-"+shown, "")): // the second is such as Jan-24
+			case isDate(shown):
 				dates[column]++
 			}
 		}

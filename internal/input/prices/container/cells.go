@@ -1,0 +1,46 @@
+package container
+
+import (
+	"bytes"
+	"strings"
+)
+
+// cellText writes rows of cells as CSV, a line for each, so that every format goes through the same reader.
+type cellText struct {
+	next func() ([]string, error) // io.EOF ends the rows
+	text bytes.Buffer
+	err  error
+}
+
+var inQuotes = strings.NewReplacer(`"`, `""`, "\r", " ", "\n", " ")
+
+func (c *cellText) Read(p []byte) (int, error) {
+	for c.text.Len() < len(p) && c.err == nil {
+		c.err = c.writeRow()
+	}
+	if c.text.Len() == 0 {
+		return 0, c.err
+	}
+	return c.text.Read(p)
+}
+
+func (c *cellText) writeRow() (err error) {
+	defer catchDamage(&err)
+	cells, err := c.next()
+	if err != nil {
+		return err
+	}
+	start := c.text.Len()
+	for i, cell := range cells {
+		if i > 0 {
+			c.text.WriteByte(',')
+		}
+		if strings.ContainsAny(cell, "\",\r\n") {
+			cell = `"` + inQuotes.Replace(cell) + `"`
+		}
+		if c.text.WriteString(cell); c.text.Len()-start > maxRowBytes {
+			break // the line is refused anyway, and one long text may stand in every cell
+		}
+	}
+	return c.text.WriteByte('\n')
+}

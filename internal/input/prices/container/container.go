@@ -1,0 +1,176 @@
+// Package container opens gzip, zip archives, workbooks and Parquet files within limits on size, and
+// gives their content as text. It knows nothing of what the text means.
+package container
+
+import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/ccsls/ccsls/internal/input"
+)
+
+// Options choose a part of a file, and say how to recognise one.
+type Options struct {
+	Sheet, Member string                   // "" for the only one
+	IsWanted      func(member string) bool // tells a member from the notes beside it
+	IsDate        func(shown string) bool  // tells a date from other ways to show a workbook's number
+}
+
+// Content is a file's text, as it comes out of any containers.
+type Content struct {
+	io.Reader
+	Size          int64 // as far as it is known, or 0
+	Gzip          bool
+	Kind          string // of the innermost other container: zip, xlsx, parquet or ""
+	Member, Sheet string // those that were read
+	Part          string // the member or sheet, if it was one of several
+	Cells         bool   // the text is comma-separated UTF-8, made from typed cells
+
+	options Options
+	limit   int64 // of bytes at any level of packing
+	tooMuch error
+	closers []io.Closer
+}
+
+// Open opens one container after another, until it comes to text. The caller closes the result,
+// even after an error.
+func Open(r io.Reader, size int64, options Options) (*Content, error) {
+	c := &Content{Reader: r, Size: size, options: options, limit: MaxBytes, tooMuch: ErrTooLarge}
+	if most := max(maxPacking*size, 32<<20); size > 0 && most < MaxBytes {
+		c.limit, c.tooMuch = most, errTooPacked
+	}
+	const deepest = 3 // such as a workbook in a zip archive, in gzip
+	for range deepest + 1 {
+		whole, _ := c.Reader.(*io.SectionReader)
+		buffered := bufio.NewReader(&limited{c.Reader, c.limit, c.tooMuch})
+		c.Reader = buffered
+		var err error
+		switch magic, _ := buffered.Peek(4); { // a read error comes back on the first Read
+		case !c.Cells && bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+			err = c.openGzip(whole)
+		case !c.Cells && slices.Contains([]string{"PK\x03\x04", "PK\x05\x06", "PAR1"}, string(magic)):
+			err = c.openArchive(whole, string(magic) == "PAR1")
+		default:
+			return c, nil
+		}
+		if err != nil {
+			return c, err
+		}
+	}
+	return c, errors.New("the file holds archives within archives: unpack it first")
+}
+
+// Close frees the goroutine and the temporary files that unpacking may use.
+func (c *Content) Close() {
+	for _, closer := range slices.Backward(c.closers) {
+		_ = closer.Close() // they were only read
+	}
+}
+
+// openGzip unpacks on a core of its own, since that takes as long as reading the prices.
+func (c *Content) openGzip(whole *io.SectionReader) error {
+	text, err := gzip.NewReader(c.Reader)
+	if err != nil {
+		return Damaged(err)
+	}
+	var trailer [4]byte // holds the unpacked size
+	if whole != nil {
+		_, _ = whole.ReadAt(trailer[:], whole.Size()-4) // only a hint
+	}
+	out, in := io.Pipe()
+	go func() {
+		_, err := io.Copy(in, text)
+		in.CloseWithError(err)
+	}()
+	c.Reader, c.closers, c.Gzip = out, append(c.closers, out), true
+	c.Size = min(int64(binary.LittleEndian.Uint32(trailer[:])), c.limit)
+	return nil
+}
+
+// openArchive opens a format that keeps its index at its end. whole is nil unless the archive is
+// a file of its own.
+func (c *Content) openArchive(whole *io.SectionReader, isParquet bool) (err error) {
+	if whole == nil {
+		data, err := io.ReadAll(&limited{c.Reader, maxHeldBytes, errTooLargeToHold})
+		if err != nil {
+			return Damaged(err)
+		}
+		whole = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	}
+	defer catchDamage(&err)
+	if isParquet {
+		return c.openParquet(whole)
+	}
+	archive, err := zip.NewReader(whole, whole.Size())
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is written, so any name is safe
+		return Damaged(err)
+	}
+	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" }) {
+		return c.openWorkbook(whole, archive, c.options.Sheet)
+	}
+	return c.openMember(archive, c.options.Member)
+}
+
+func (c *Content) openMember(archive *zip.Reader, wanted string) error {
+	members := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool { return f.FileInfo().IsDir() })
+	if len(members) > 1 && wanted == "" {
+		members = slices.DeleteFunc(members, func(f *zip.File) bool { return !c.options.IsWanted(f.Name) })
+	}
+	names := make([]string, len(members))
+	for i, member := range members {
+		names[i] = member.Name
+	}
+	chosen, err := c.choosePart("member", wanted, names)
+	if err != nil {
+		return err
+	}
+	member := members[chosen]
+	const encrypted = 1
+	switch {
+	case member.Flags&encrypted != 0:
+		return errors.New("the archive has a password: unpack it first")
+	case member.UncompressedSize64 > uint64(c.limit):
+		return c.tooMuch
+	}
+	content, err := member.Open()
+	if err != nil {
+		return fmt.Errorf("cannot unpack %s (%w): unpack it first", input.Printable(member.Name), err)
+	}
+	c.Reader, c.Size, c.closers = content, int64(member.UncompressedSize64), append(c.closers, content)
+	c.Kind, c.Member = "zip", input.Printable(member.Name)
+	return nil
+}
+
+// choosePart returns the member or sheet that its flag names, or else the only one.
+func (c *Content) choosePart(kind, wanted string, names []string) (int, error) {
+	chosen := slices.Index(names, wanted)
+	if chosen < 0 {
+		named := func(name string) bool {
+			return wanted == "" || strings.EqualFold(name, wanted) || strings.EqualFold(path.Base(name), wanted)
+		}
+		if chosen = slices.IndexFunc(names, named); slices.ContainsFunc(names[chosen+1:], named) {
+			chosen = -1
+		}
+	}
+	switch {
+	case len(names) == 0:
+		return 0, fmt.Errorf("the file has no %s that could hold prices: export or download it again", kind)
+	case chosen < 0 && wanted == "":
+		return 0, fmt.Errorf("the file has %d %ss (%s): choose one with --%s. For a pair, give the file and the flag twice", len(names), kind, input.List(names), kind)
+	case chosen < 0:
+		return 0, fmt.Errorf("--%s is %q, but the %ss are %s", kind, wanted, kind, input.List(names))
+	case len(names) > 1:
+		c.Part = input.Printable(names[chosen])
+	}
+	return chosen, nil
+}
