@@ -37,6 +37,12 @@ func (j *judge) weighAccount() {
 	}
 
 	own, others := j.countOwn(), j.countOthers()
+	if j.AccountFailure != nil {
+		j.keep(whole, Equity, Cash, Others, Blocked)
+		j.doubt(whole, NoAccount, 0, j.AccountFailure.Error())
+		j.value(valuation{equity: j.State.Cash + own.known + others.known, known: j.State.CashKnown})
+		return
+	}
 	equity := j.Account.Equity.InexactFloat64()
 	cash := equity - own.listed - others.listed
 	if j.Account.Cash.Valid {
@@ -66,6 +72,11 @@ func (j *judge) weighAccount() {
 		j.State.Cash, j.State.CashKnown, j.State.Others = cash, true, others.shown
 		others = j.countOthers()
 	}
+
+	if change := cash - j.State.Cash; math.Abs(change+j.State.Disputed) < math.Abs(change) {
+		j.State.Cash -= j.State.Disputed // the cash bears the fills' prices out
+	}
+	j.State.Disputed = 0
 
 	count = j.weighCash(cash, slack, own, others)
 	v := valuation{equity: count, known: true, settled: j.allSettled()}
@@ -120,21 +131,21 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 		return equity
 	}
 	j.State.Cash += rest
-	j.transfer(rest, equity)
+	j.State.Transfers += rest
+	j.movePeak("a transfer", rest, equity)
 	return equity + rest
 }
 
-// transfer moves the peak with money that came or went, so that the drawdown stays what it was.
-func (j *judge) transfer(dollars, equityBefore float64) {
-	j.State.Transfers += dollars
+// movePeak follows money that came or went through no trade of the bot's, so that the drawdown stays what it was.
+func (j *judge) movePeak(what string, dollars, equityBefore float64) {
 	if equityBefore > 0 {
 		j.State.EquityPeak *= max(1+dollars/equityBefore, 0)
 	} else {
 		j.State.EquityPeak = 0
 	}
 	if j.State.EquityPeak > 0 {
-		j.Notices = append(j.Notices, fmt.Sprintf("a transfer of %s is no gain or loss, so max_drawdown now counts from a peak of %s",
-			report.Dollars(dollars), report.Dollars(j.State.EquityPeak)))
+		j.Notices = append(j.Notices, fmt.Sprintf("%s of %s is no gain or loss of the bot's, so max_drawdown now counts from a peak of %s",
+			what, report.Dollars(dollars), report.Dollars(j.State.EquityPeak)))
 	}
 }
 
@@ -151,8 +162,8 @@ func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
 }
 
 // weighOthers follows the holdings that are not the bot's. Only the equity bears witness to them,
-// so a sudden change is believed once that has shown it for a while. Shares that come or go for no
-// cash are a transfer.
+// so a sudden change is believed once that has shown it for a while. It may still be wrong, so it
+// is never a reason to close the bot's positions.
 func (j *judge) weighOthers(own count, cash, slack float64) {
 	others := j.countOthers()
 	equity := j.State.Cash + own.known + others.known
@@ -170,9 +181,7 @@ func (j *judge) weighOthers(own count, cash, slack float64) {
 		return
 	}
 	j.State.Others = others.shown
-	if others.bought != 0 {
-		j.transfer(others.bought, equity)
-	}
+	j.movePeak("a sudden change in other holdings", change, equity)
 }
 
 // allSettled reports whether the account and every position in it are free of doubt about their worth.

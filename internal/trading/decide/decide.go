@@ -19,13 +19,14 @@ import (
 
 // Reading is what the broker said in one tick of an open market.
 type Reading struct {
-	Now         time.Time
-	Slot        time.Time // the schedule's latest, or zero if there is none
-	OffCalendar bool      // the calendar has no session now
-	Account     broker.Account
-	Positions   map[string]broker.Position
-	BarsFailure error          // why no stock's bars could be read
-	Stocks      []StockReading // as the config's stocks
+	Now            time.Time
+	Slot           time.Time // the schedule's latest, or zero if there is none
+	OffCalendar    bool      // the calendar has no session now
+	Account        broker.Account
+	AccountFailure error // why Account could not be read
+	Positions      map[string]broker.Position
+	BarsFailure    error          // why no stock's bars could be read
+	Stocks         []StockReading // as the config's stocks
 }
 
 // StockReading is the part of a Reading that is about one stock.
@@ -40,8 +41,9 @@ type StockReading struct {
 // Past is what the broker says today of the time since a stock's last stage.
 type Past struct {
 	Close   float64 // the last stage's bar as it is adjusted now, or 0 if it is gone
+	Before  float64 // the bar before that one, or 0
 	Actions []broker.Action
-	// Complete is false if the actions could not be read.
+	// Complete is false if the actions or the bars could not be read.
 	Complete bool
 }
 

@@ -78,7 +78,7 @@ func (w *world) honestReading() decide.Reading {
 			equity, gross = equity+value, gross+max(value, -value)
 		}
 		reading := decide.StockReading{Asset: &broker.Asset{Tradable: true, Borrowable: true, Fractional: true}}
-		for minutes := 3; minutes >= 1; minutes-- {
+		for minutes := 6; minutes >= 1; minutes-- {
 			reading.Bars = append(reading.Bars, broker.Bar{Time: w.now.Add(-time.Duration(minutes) * time.Minute), Close: price})
 		}
 		if decide.NeedsPast(w.journal, stock, true, w.now) {
@@ -156,7 +156,7 @@ func markA(price float64) func(*decide.Reading) {
 func barsOfA(closes ...float64) func(*decide.Reading) {
 	return func(r *decide.Reading) {
 		for i, price := range closes {
-			r.Stocks[a].Bars[3-len(closes)+i].Close = price
+			r.Stocks[a].Bars[6-len(closes)+i].Close = price
 		}
 	}
 }
@@ -204,14 +204,18 @@ var lies = map[string]struct {
 		r.Positions["X"] = broker.Position{Qty: decimal.NewFromInt(300), Value: decimal.NewFromInt(30_000)}
 		r.Account.Cash.Decimal = r.Account.Cash.Decimal.Sub(decimal.NewFromInt(30_000))
 	}, "2 [] -", "2 [] -"},
-	"a bad print":          {barsOfA(156), "1 [jump] -", "1 [jump] -"},
-	"bad bars":             {barsOfA(156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
-	"a spike that is over": {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},
-	"a mark of a cent":     {markA(0.01), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
-	"a huge mark":          {markA(12_500), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
-	"a close of zero":      {barsOfA(0), "1 [silent] -", "1 [silent] -"},
-	"no bars":              {func(r *decide.Reading) { r.Stocks[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
-	"bars cannot be read":  {func(r *decide.Reading) { r.Stocks[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
+	"a bad print":                       {barsOfA(156), "1 [jump] -", "1 [jump] -"},
+	"bad bars":                          {barsOfA(156, 156, 156, 156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a bad print that the mark follows": {both(barsOfA(156), markA(156)), "1 [jump lone_mark] -", "1 [jump] -"},
+	"a bad first bar":                   {func(r *decide.Reading) { barsOfA(156)(r); r.Stocks[a].Bars = r.Stocks[a].Bars[5:] }, "1 [jump] -", "1 [jump] -"},
+	"two bad prints":                    {barsOfA(156, 125, 156), "1 [jump] -", "1 [jump] -"},
+	"no account":                        {func(r *decide.Reading) { r.Account, r.AccountFailure = broker.Account{}, errors.New("null") }, "1 [no_account] -", "1 [no_account] -"},
+	"a spike that is over":              {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},
+	"a mark of a cent":                  {markA(0.01), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a huge mark":                       {markA(12_500), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
+	"a close of zero":                   {barsOfA(0), "1 [silent] -", "1 [silent] -"},
+	"no bars":                           {func(r *decide.Reading) { r.Stocks[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
+	"bars cannot be read":               {func(r *decide.Reading) { r.Stocks[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
 	"no data": {func(r *decide.Reading) {
 		r.Stocks[a].Bars, r.Stocks[b].Bars, r.BarsFailure = nil, nil, errors.New("down")
 	}, "1 [no_data] -", "1 [no_data] -"},
@@ -268,6 +272,7 @@ func TestARealCrashClosesThePositionsWhateverElseIsWrong(t *testing.T) {
 		"stale equity":      func(r *decide.Reading) { r.Account.Equity = decimal.NewFromInt(100_000) },
 		"a deposit":         addCash(50_000),
 		"no positions":      lies["no positions"].lie,
+		"no account":        lies["no account"].lie,
 		"a blocked account": lies["blocked"].lie,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -275,7 +280,7 @@ func TestARealCrashClosesThePositionsWhateverElseIsWrong(t *testing.T) {
 			w.now, w.slot = w.now.Add(-5*time.Hour), w.slot.AddDate(0, 0, -1) // no stage is due
 			w.tick(nil)
 			w.prices[a] = 37.5 // 200 shares lose $17,500
-			for range 3 {
+			for range 7 {
 				w.now = w.now.Add(time.Minute)
 				w.tick(lie)
 			}
@@ -299,6 +304,7 @@ func TestTheReturnAcrossANight(t *testing.T) {
 		"a split never adjusted for": {25.5, splitRecord(5), "1 [split] split", 2, 5},
 		"a wrong ratio on record":    {25.5, both(splitRecord(50), adjustedTo(25)), "1 [split] split", 2, 5},
 		"a fall like a split":        {83, nil, "1 [split_like] -", -33.6, 0},
+		"one old bar is wrong":       {115, both(adjustedTo(112.5), func(r *decide.Reading) { r.Stocks[a].Past.Before = 125 }), "1 [history] -", -8, 0},
 		"a fall unlike one":          {100, nil, "2 [] -", -20, 0},
 		"beyond max_move":            {212.5, nil, "1 [max_move] max_move", 70, 0},
 	} {
@@ -423,5 +429,66 @@ func TestAShortCountsAsExposure(t *testing.T) {
 	w := newWorld(t, "[A, B]")
 	if got := w.tick(nil).Stage.Account.Exposure; got != 25_000+20_000 {
 		t.Errorf("the exposure is %v", got)
+	}
+}
+
+func TestASplitLikeMoveIsALossOnlyAfterTheWait(t *testing.T) {
+	w := newWorld(t, "[A, B]")
+	w.now, w.slot = w.now.Add(-5*time.Hour), w.slot.AddDate(0, 0, -1)
+	w.prices[b] = 160 // as after 1 for 2, which would cost the short $20,000
+	w.tick(nil)
+	w.want("at once", "1 [split_like] -")
+	w.now = w.now.Add(10 * time.Minute)
+	w.tick(nil)
+	w.want("with no record", "1 [split_like] max_drawdown")
+}
+
+func TestMovingBarsOutvoteAFrozenMark(t *testing.T) {
+	w := newWorld(t, "[A, B]")
+	w.tick(nil)
+	for range 11 {
+		w.now = w.now.Add(time.Minute)
+		w.tick(barsOfA(37.1, 37.2, 37.3, 37.4, 37.6, 37.5))
+	}
+	w.want("after ten minutes", "2 [wrong_mark] max_drawdown")
+}
+
+func TestAFillFarFromTheLastPriceIsNoTransfer(t *testing.T) {
+	for name, paid := range map[string]int64{"a true gap": 15_000, "a wrong price": 12_500} {
+		w := newWorld(t, "[A, B]")
+		fill := journal.Fill{Stock: a, Qty: decimal.NewFromInt(100), Cost: decimal.NewFromInt(15_000), Time: w.now}
+		decide.Fill(&w.journal.State, fill, 0)
+		w.cash -= float64(paid)
+		w.tick(nil)
+		w.want(name, "2 [] -")
+	}
+}
+
+func TestWhichListsOfPositionsAreNotAdopted(t *testing.T) {
+	listA := func(shares int64, inEquity bool) func(*decide.Reading) {
+		return func(r *decide.Reading) {
+			r.Positions["A"] = broker.Position{Qty: decimal.NewFromInt(shares), Value: decimal.NewFromInt(125 * shares)}
+			if inEquity {
+				r.Account.Equity = r.Account.Equity.Add(decimal.NewFromInt(125 * (shares - 200)))
+			}
+		}
+	}
+	for name, c := range map[string]struct {
+		lie     func(*decide.Reading)
+		suspect string
+	}{
+		"sold by hand":        {both(listA(0, true), addCash(25_000)), "[]"},
+		"bought by hand":      {both(listA(400, true), addCash(-25_000)), "[]"},
+		"granted":             {listA(400, true), "[]"},
+		"doubled in the list": {listA(400, false), "[0]"},
+		"gone for no cash":    {listA(0, true), "[0]"},
+		"everything is zero":  {both(lies["no positions"].lie, lies["all zero"].lie), "[0 1]"},
+	} {
+		w := newWorld(t, "[A, B]")
+		reading := w.honestReading()
+		c.lie(&reading)
+		if got := fmt.Sprint(decide.Suspect(w.journal.State, reading.Positions, reading.Account)); got != c.suspect {
+			t.Errorf("%s: got %s, want %s", name, got, c.suspect)
+		}
 	}
 }

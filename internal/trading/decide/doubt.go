@@ -26,7 +26,8 @@ const (
 	Position  = journal.PositionDoubt
 	LateOrder = "late_order" // the position shows a fill that the order does not
 
-	NoData      = "no_data" // the request for all stocks' bars failed
+	NoData      = "no_data"    // the request for all stocks' bars failed
+	NoAccount   = "no_account" // the account cannot be read
 	Equity      = "equity"
 	Cash        = "cash"
 	BuyingPower = "buying_power"
@@ -59,10 +60,10 @@ var policies = map[string]policy{
 	Unread:    {0, waits, "The next tick tries again. Meanwhile " + orRetire, true},
 	Silent:    {0, waits, "Its pairs wait for a bar. If none comes, " + orRetire, true},
 	Jump:      {0, waits, "Its pairs wait for the next bar; `bot resume` accepts the price now", false},
-	LoneMark:  {2 * time.Minute, accepted, "Its pairs wait two minutes for a bar to confirm it; `bot resume` accepts it now", false},
+	LoneMark:  {5 * time.Minute, accepted, "After five minutes with no bar to say otherwise, it counts toward max_drawdown; `bot resume` accepts it now", false},
 	WrongMark: {10 * time.Minute, stops, "Its pairs wait until they agree; `bot resume` goes by the bars", false},
 	History:   {5 * time.Minute, accepted, "Its pairs wait five minutes, and then the return counts from the stored price; `bot resume` does that now", false},
-	SplitLike: {30 * time.Minute, stops, "Its pairs wait for the record. If the move is real, `bot resume` accepts it; `bot flatten` gets out", false},
+	SplitLike: {10 * time.Minute, stops, "Its pairs wait for the record. If the move is real, `bot resume` accepts it; `bot flatten` gets out", false},
 	Split:     {0, needsResume, "Run `bot resume` to trade on from the present positions", false},
 	LargeMove: {0, needsResume, "Check the price, then run `bot resume` to accept it, or `bot flatten` to get out", false},
 	Delisted:  {10 * time.Minute, stops, "`bot flatten` closes what can be closed, and `bot resume --retire SYMBOL` keeps its pairs at their last value and trades the rest", true},
@@ -71,6 +72,7 @@ var policies = map[string]policy{
 	LateOrder: {10 * time.Minute, accepted, "Its pairs wait ten minutes for the order, and then the position is believed; `bot flatten` gets out", true},
 
 	NoData:      {0, waits, "The next tick tries again; `bot check` looks for the cause, and `bot flatten` gets out", true},
+	NoAccount:   {0, waits, "The next tick tries again, and meanwhile the bot watches max_drawdown by its own count; `bot flatten` gets out", true},
 	Equity:      {30 * time.Minute, stops, "The bot waits until they agree; `bot resume` trades on by its own count", false},
 	Cash:        {30 * time.Minute, accepted, "The bot waits half an hour, and then takes it for a transfer; `bot resume` does that now", false},
 	BuyingPower: {5 * time.Minute, accepted, "The bot waits five minutes, and then fits its targets to it; `bot resume` does that now", false},

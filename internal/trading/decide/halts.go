@@ -76,7 +76,7 @@ func (j *judge) checkDrawdown() {
 			j.Breaches = append(j.Breaches, booksBreach)
 		}
 		return
-	case booksFell && (j.Stage != nil || Holding(j.State)):
+	case booksFell && (Holding(j.State) || !j.halted()):
 		j.haltForDrawdown("the traded books' value", booksBreach)
 	case accountFell && j.worth.known:
 		j.haltForDrawdown("the account's equity", accountBreach)

@@ -201,7 +201,8 @@ func (d Desk) standingNote(stock int) Note {
 		if d.closing() {
 			text += "; `bot flatten` closes the positions as they are"
 		}
-		return Note{text, true}
+		order := OpenOrder(d.Orders, stock)
+		return Note{text, order == nil || d.Now.Sub(order.Sent) >= StuckTime}
 	}
 	if d.closing() || d.orphan(stock) {
 		return Note{}

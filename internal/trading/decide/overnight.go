@@ -3,9 +3,11 @@ package decide
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/output/report"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 )
 
@@ -39,11 +41,20 @@ func (j *judge) weighOvernight(stock int) {
 	} else {
 		j.keep(stock, History)
 	}
-	if view.bar.Close == 0 {
-		j.keep(stock, SplitLike)
-	} else if !j.looksLikeASplit(stock) {
+	if !j.looksLikeASplit(stock) && view.bar.Close > 0 {
 		state.Price, state.Priced = view.bar.Close, view.bar.Time
+		// The first bars of a day have few neighbours, however busy the stock is.
+		state.Busy = busy(j.Reading.Stocks[stock].Bars) || state.Busy && j.Now.Sub(j.today()) < 10*time.Hour
 	}
+}
+
+// todaysPrice returns the believed bar's close, or the broker's mark if there is no bar to judge, or 0.
+func (j *judge) todaysPrice(stock int) float64 {
+	view, reading := j.stocks[stock], j.Reading.Stocks[stock]
+	if len(reading.Bars) == 0 || reading.Failure != nil {
+		return view.mark
+	}
+	return view.bar.Close
 }
 
 // weighPast lets today's price settle between the stored price, the adjusted one and the records.
@@ -53,10 +64,7 @@ func (j *judge) weighPast(stock int, past *Past) {
 	shown := stored / adjusted
 	recorded := j.recordedSplit(stock, past, broker.Day(last.Bar))
 
-	today := view.bar.Close
-	if today == 0 && len(j.Reading.Stocks[stock].Bars) == 0 {
-		today = view.mark
-	}
+	today := j.todaysPrice(stock)
 	if today == 0 {
 		j.keep(stock, History)
 		if !near(shown, 1) || recorded != 1 {
@@ -66,10 +74,13 @@ func (j *judge) weighPast(stock int, past *Past) {
 	}
 
 	base, split := adjusted, 0.0
+	// A true adjustment moves the neighbouring bar too, and today's price follows it.
+	oneBarOnly := past.Before > 0 && near(past.Before, stored) && !near(past.Before, adjusted)
+	notFollowed := !near(today, adjusted) && distance(today, stored) < distance(today, adjusted)/2
 	switch {
-	case !near(shown, 1) && !near(today, adjusted) && distance(today, stored) < distance(today, adjusted)/2:
+	case !near(shown, 1) && (oneBarOnly || notFollowed):
 		base = stored
-		if j.doubt(stock, History, 0, fmt.Sprintf("the broker has changed the last stage's price of %s from %.2f to %.2f, and today's price shows no cause", state.Symbol, stored, adjusted)) {
+		if j.doubt(stock, History, 0, fmt.Sprintf("the broker has changed the last stage's price of %s from %.2f to %.2f, and no other price shows a cause", state.Symbol, stored, adjusted)) {
 			view.bar = broker.Bar{}
 		}
 	case recorded != 1 && distance(shown, recorded) < distance(shown, 1):
@@ -85,7 +96,9 @@ func (j *judge) weighPast(stock int, past *Past) {
 		view.bar = broker.Bar{}
 	}
 	view.base = base
-	j.noteSplit(stock, split)
+	j.noteSplit(stock, split, recorded == 1 && slices.ContainsFunc(past.Actions, func(a broker.Action) bool {
+		return a.Kind == broker.ActionPayout && a.Date.After(last.Bar) && !a.Date.After(j.Now)
+	}))
 	if past.Complete && (view.bar.Close > 0 || near(shown, 1) && recorded == 1) {
 		state.Checked = j.today()
 	}
@@ -124,22 +137,28 @@ func (j *judge) recordedSplit(stock int, past *Past, since time.Time) float64 {
 	return ratio
 }
 
-// noteSplit stores the split found since the last stage, or 0. A new one stops a stock that the account holds.
-func (j *judge) noteSplit(stock int, ratio float64) {
+// noteSplit stores the split found since the last stage, or 0. A new one stops a stock that the
+// account holds. So does a very large payout, which a paper account does not receive either.
+func (j *judge) noteSplit(stock int, ratio float64, payout bool) {
 	state, held := &j.State.Stocks[stock], j.stocks[stock].position.Qty
 	known := state.Split
 	state.Split = ratio
+	if ratio != 0 {
+		state.SplitDay = j.today()
+	}
 	if ratio == 0 || known != 0 && distance(ratio, known) < largestDividend {
 		return
 	}
-	state.SplitDay, state.HaltedMove = j.today(), 0
+	state.HaltedMove = 0
 	state.Price = j.stocks[stock].base
 	j.stocks[stock].price = cmp.Or(j.stocks[stock].bar.Close, state.Price)
 	j.State.EquityPeak = 0 // a split makes a paper account's equity jump, which is no drawdown
 	if _, told := find(j.State.Doubts, stock, Split); !told && (!held.IsZero() || !state.Held.IsZero()) {
-		j.doubt(stock, Split, ratio, fmt.Sprintf(
-			"%s had a split of %.4g for 1, and a paper account does not adjust positions, so its gain or loss on the %s shares held is not real. The books are not affected",
-			state.Symbol, ratio, held))
+		event := fmt.Sprintf("had a split of %.4g for 1, and a paper account does not adjust positions", ratio)
+		if payout {
+			event = fmt.Sprintf("paid out %s of its price, as a special dividend or a spin-off, which a paper account does not receive", report.Percent(1-1/ratio))
+		}
+		j.doubt(stock, Split, ratio, fmt.Sprintf("%s %s, so its gain or loss on the %s shares held is not real. The books are not affected", state.Symbol, event, held))
 	}
 }
 
@@ -147,31 +166,49 @@ func (j *judge) noteSplit(stock int, ratio float64) {
 var usualSplits = []float64{1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50,
 	1. / 2, 1. / 3, 1. / 4, 1. / 5, 1. / 6, 1. / 8, 1. / 10, 1. / 12, 1. / 15, 1. / 20, 1. / 25, 1. / 30, 1. / 50}
 
-// looksLikeASplit doubts a day's first price if it stands to the one before as after a split.
+// looksLikeASplit doubts a day's first price if it stands to the one before as after a split. That
+// much of the move counts toward max_drawdown only once the bot has waited for a record in vain.
 func (j *judge) looksLikeASplit(stock int) (doubted bool) {
-	const ordinaryMove = 0.035 // that may come on top of the split
-	view, state := j.stocks[stock], j.State.Stocks[stock]
+	view, state := &j.stocks[stock], &j.State.Stocks[stock]
 	if view.base == 0 || state.SplitDay.Equal(j.today()) || !state.Priced.Before(j.today()) {
 		return false
 	}
-	// A journal of format 1 has only the last stage's price.
-	shares := cmp.Or(state.Price, view.base) / view.bar.Close
-	ratio := 0.0
-	if d, lasts := j.earlier(stock, SplitLike); lasts && distance(shares, d.Size) < distance(shares, 1) {
-		ratio = d.Size
-	}
-	for _, usual := range usualSplits {
-		if ratio == 0 && distance(shares, usual) < ordinaryMove {
-			ratio = usual
-		}
-	}
-	if ratio == 0 {
+	today := j.todaysPrice(stock)
+	if today == 0 {
+		j.keep(stock, SplitLike)
 		return false
 	}
-	doubted = j.doubt(stock, SplitLike, ratio,
-		fmt.Sprintf("%s moved overnight as in a split of %.4g for 1, and the broker has none on record", state.Symbol, ratio))
-	if !doubted { // the user has said that the move is real, so max_move need not ask again
-		j.State.Stocks[stock].HaltedMove = cmp.Or(state.Price, view.base)/ratio/view.base - 1
+	yesterday := cmp.Or(state.Price, view.base) // a journal of format 1 has only the last stage's price
+	ratio := j.likelySplit(stock, yesterday/today)
+	openedAsBefore := slices.ContainsFunc(j.Reading.Stocks[stock].Bars, func(bar broker.Bar) bool {
+		return !bar.Time.Before(j.today()) && near(bar.Close, yesterday)
+	})
+	if ratio == 0 || openedAsBefore {
+		return false
 	}
-	return doubted
+	if !j.doubt(stock, SplitLike, ratio, fmt.Sprintf("%s moved overnight as in a split of %.4g for 1, and the broker has none on record", state.Symbol, ratio)) {
+		state.HaltedMove = yesterday/ratio/view.base - 1 // the user has said that it is real, so max_move need not ask again
+		return false
+	}
+	d, _ := find(j.State.Doubts, stock, SplitLike)
+	held, shown := state.Held.InexactFloat64(), view.position.Qty.InexactFloat64()
+	if sharesSplitToo := held != 0 && near(shown/held, ratio); sharesSplitToo || !d.Stopped {
+		view.price = today * ratio
+	}
+	return true
+}
+
+// likelySplit returns the usual split that would change a price by the factor, or 0. Once one is
+// suspected, it stays so while the price drifts.
+func (j *judge) likelySplit(stock int, factor float64) float64 {
+	const ordinaryMove = 0.035 // that may come on top of the split
+	if d, lasts := j.earlier(stock, SplitLike); lasts && distance(factor, d.Size) < distance(factor, 1) {
+		return d.Size
+	}
+	for _, usual := range usualSplits {
+		if distance(factor, usual) < ordinaryMove {
+			return usual
+		}
+	}
+	return 0
 }

@@ -2,6 +2,7 @@ package decide
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/ccsls/ccsls/broker"
@@ -31,8 +32,8 @@ func (j *judge) weighPosition(stock int) {
 	cause := DescribeMismatch(*state, position)
 	if rival := j.Reading.Stocks[stock].Rival; rival != "" {
 		cause += fmt.Sprintf(". Another bot trades %s on this account (it sent order %s), and the two would undo each other: stop one of them first", state.Symbol, rival)
-	} else if position.Qty.IsZero() && Vanished(j.State, j.Positions, j.Account.Cash) {
-		cause += ". No cash came for them, so the broker's list is probably wrong: look at Alpaca's dashboard before you act"
+	} else if slices.Contains(Suspect(j.before.State, j.Positions, j.Account), stock) {
+		cause += ". No cash has moved to match, so the broker's list is probably wrong: look at Alpaca's dashboard before you act"
 	}
 	j.doubt(stock, Position, 0, cause)
 }

@@ -68,22 +68,33 @@ func cost(k journal.StockState, position broker.Position) float64 {
 	return position.Qty.Sub(k.Held).InexactFloat64() * cmp.Or(k.Price, MarkOf(position))
 }
 
-// Vanished reports whether positions are missing from the broker's list with no cash to show for
-// them. The list is then more likely wrong than the account flat.
-func Vanished(state journal.State, positions map[string]broker.Position, cash decimal.NullDecimal) bool {
-	paid, missing := 0.0, false
+// Suspect returns the stocks whose listed shares the account contradicts: the equity shows the bot's
+// own shares rather than those, or they have vanished with no cash to show for them. The list is then
+// more likely wrong than the bot, and is not to be adopted. The account is zero if it could not be read.
+func Suspect(state journal.State, positions map[string]broker.Position, account broker.Account) (stocks []int) {
+	paid, unlisted := 0.0, account.Equity.Sub(account.Cash.Decimal).InexactFloat64()
+	for _, position := range positions {
+		unlisted -= position.Value.InexactFloat64()
+	}
+	gross := 0.0
 	for _, k := range state.Stocks {
-		position := positions[k.Symbol]
-		if !Agrees(k, position) {
-			paid += cost(k, position)
-			missing = missing || position.Qty.IsZero()
+		if position := positions[k.Symbol]; !Agrees(k, position) {
+			paid, gross = paid+cost(k, position), gross+math.Abs(cost(k, position))
 		}
 	}
-	if !missing || !state.CashKnown {
-		return false
+	// matches reports whether dollars are what the difference in shares is worth, rather than 0.
+	matches := func(dollars float64) bool {
+		miss := math.Abs(dollars + paid)
+		return account.Cash.Valid && miss < math.Abs(dollars) && miss <= 2*priceDrift*gross+tolerance*math.Abs(state.Equity)
 	}
-	change := cash.Decimal.InexactFloat64() - state.Cash
-	return !cash.Valid || math.Abs(change) <= math.Abs(change+paid)
+	traded := !state.CashKnown || matches(account.Cash.Decimal.InexactFloat64()-state.Cash)
+	notInEquity := account.Equity.IsPositive() && matches(unlisted)
+	for stock, k := range state.Stocks {
+		if position := positions[k.Symbol]; !Agrees(k, position) && !traded && (position.Qty.IsZero() || notInEquity) {
+			stocks = append(stocks, stock)
+		}
+	}
+	return stocks
 }
 
 // Retire ends a stock's pairs. Any shares of it become a holding like the account's others.
@@ -100,13 +111,15 @@ func Retire(state *journal.State, stock int) (ended []journal.Doubt) {
 }
 
 // Fill adds one of the bot's own fills to its shares and its cash. A fill that is reported far from
-// both the believed price and the broker's mark, which may be 0, is counted at the believed price.
+// both the believed price and the broker's mark, which may be 0, is counted at the believed price
+// until the cash bears it out.
 func Fill(state *journal.State, fill journal.Fill, mark float64) {
 	k := &state.Stocks[fill.Stock]
 	k.Held, k.Unconfirmed = k.Held.Add(fill.Qty), fill.Time
 	qty, paid := fill.Qty.InexactFloat64(), fill.Cost.InexactFloat64()
 	farFrom := func(price float64) bool { return math.Abs(paid-qty*price) > priceDrift*math.Abs(qty*price) }
 	if k.Price > 0 && farFrom(k.Price) && farFrom(mark) {
+		state.Disputed += paid - qty*k.Price
 		paid = qty * k.Price
 	}
 	state.Cash -= paid

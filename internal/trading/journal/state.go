@@ -20,6 +20,8 @@ type State struct {
 	// It means nothing until CashKnown.
 	Cash      float64 `json:"cash"`
 	CashKnown bool    `json:"cash_known"`
+	// Disputed is what fills at unlikely prices cost beyond what Cash has counted, if they were reported truly.
+	Disputed float64 `json:"disputed,omitempty"`
 	// Others are the account's holdings that are not the bot's, by symbol.
 	Others    map[string]Holding `json:"others,omitempty"`
 	Transfers float64            `json:"transfers"`
@@ -51,6 +53,7 @@ type StockState struct {
 
 	Price  float64   `json:"price"`           // the latest that was not in doubt, or 0
 	Priced time.Time `json:"priced,omitzero"` // the time of that price's bar
+	Busy   bool      `json:"busy,omitempty"`  // that bar had neighbours, so another can be expected soon
 
 	Checked    time.Time `json:"checked,omitzero"`      // the last day on which it was checked for a split
 	SplitDay   time.Time `json:"split_day,omitzero"`    // splits up to this day have been dealt with

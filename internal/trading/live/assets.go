@@ -37,8 +37,10 @@ func (t *tick) asset(ctx context.Context, stock int) (broker.Asset, error) {
 		}
 		t.remember(t.symbol(stock), asset)
 	}
-	asset.Borrowable = asset.Borrowable && t.account.CanShort
-	asset.Fractional = asset.Fractional && t.account.Fractional
+	if t.accountErr == nil {
+		asset.Borrowable = asset.Borrowable && t.account.CanShort
+		asset.Fractional = asset.Fractional && t.account.Fractional
+	}
 	t.assets[stock] = asset
 	return asset, nil
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/trading/decide"
 	"github.com/ccsls/ccsls/internal/trading/journal"
@@ -58,8 +57,6 @@ func (t *tick) closeAll(ctx context.Context) error {
 	// Only the share counts are needed, so an account that cannot be read stops nothing. Another account does.
 	if err := t.readAccount(ctx); IsRefusal(err) {
 		return err
-	} else if err != nil {
-		t.account = broker.Account{CanShort: true, Fractional: true}
 	}
 	t.cancelUnwanted(ctx)
 	lagging, err := t.settle(ctx)
@@ -84,10 +81,10 @@ func (t *tick) adoptForClosing(ctx context.Context, lagging []int) error {
 	}
 	state := t.State.Clone()
 	change := journal.Change{State: &state, At: t.now()}
-	vanished := decide.Vanished(state, t.positions, t.account.Cash)
+	t.suspect = decide.Suspect(state, t.positions, t.account)
 	for stock := range state.Stocks {
 		position := t.position(stock)
-		if !slices.Contains(lagging, stock) && (!vanished || !position.Qty.IsZero()) {
+		if !slices.Contains(lagging, stock) && !slices.Contains(t.suspect, stock) {
 			change.DoubtsEnded = append(change.DoubtsEnded, decide.Adopt(&state, stock, position, t.account.Cash)...)
 		}
 	}
@@ -103,8 +100,9 @@ func (t *tick) whatIsLeft(failure error) error {
 		switch {
 		case state.Retired, position.Qty.IsZero() && decide.Agrees(state, position) && order == nil:
 			continue
-		case position.Qty.IsZero() && position.Unreadable == "" && order == nil && state.Unconfirmed.IsZero():
-			text = fmt.Sprintf("the broker lists no %s, though the bot holds %s shares and no cash came for them: if they are really gone, nothing is left to close", state.Symbol, state.Held)
+		case slices.Contains(t.suspect, stock) && !decide.Agrees(state, position):
+			text = fmt.Sprintf("the broker lists %s shares of %s where the bot's fills add up to %s, and no cash has moved to match, so that list is probably wrong (if it is right, `bot resume` adopts it)",
+				position.Qty, state.Symbol, state.Held)
 		case stock < len(t.notes) && t.notes[stock].Text != "":
 			text += " (" + t.notes[stock].Text + ")"
 		case order != nil:

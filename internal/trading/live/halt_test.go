@@ -28,14 +28,16 @@ func TestADrawdownClosesPositionsAndHaltsOnce(t *testing.T) {
 }
 
 func TestAFallInTheAccountIsADrawdownToo(t *testing.T) {
-	r := holding(t, "risk: {max_drawdown: 0.25}")
+	r := holding(t, "risk: {max_drawdown: 0.1}")
 	r.Sim.AddBar("OTHER", r.Sessions[1].Open, 100)
 	r.Sim.TradeByHand("OTHER", decimal.NewFromInt(600))
 	minutes(r, 1)
-	r.Sim.AddBar("OTHER", r.Sessions[2].Open, 50)
-	want(r, "halted on one reading", r.Day(125, 100).Halted, nil)
-	r.Sim.AdvanceTo(r.Sessions[3].Open)
-	wantHalt(r, r.Tick(), "the account's equity fell 30.0%")
+	for _, price := range []float64{95, 90, 85} {
+		r.Sim.AddBar("OTHER", r.Sim.Now(), price)
+		want(r, "halted", minutes(r, 1).Halted, nil)
+	}
+	r.Sim.AddBar("OTHER", r.Sim.Now(), 80)
+	wantHalt(r, minutes(r, 1), "the account's equity fell 12.0%")
 	wantHeld(r, "0 0")
 }
 

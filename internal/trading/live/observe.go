@@ -35,6 +35,9 @@ func (t *tick) readJournalAndClock(ctx context.Context) (err error) {
 
 func (t *tick) readAccount(ctx context.Context) (err error) {
 	if t.account, err = t.Broker.Account(ctx); err != nil {
+		if t.journal != nil && !errors.Is(err, broker.ErrKeys) { // the drawdown must still be watched
+			t.accountErr = err
+		}
 		return t.refuseAtStart(err, errors.Is(err, broker.ErrKeys))
 	}
 	if t.journal == nil {
@@ -50,15 +53,15 @@ func (t *tick) observe(ctx context.Context) (decide.Reading, error) {
 	if t.Last != nil && now.Before(t.Last.Time.Add(-time.Minute)) && !t.closing() {
 		return decide.Reading{}, fmt.Errorf("bad data from the broker: its clock reads %s, before the last stage. The bot waits until it is right; `bot flatten` gets out", report.Stamp(now))
 	}
-	if len(t.filled) > 0 { // the account was read before those fills were known
-		if err := t.readAccount(ctx); err != nil {
+	if len(t.filled) > 0 && t.accountErr == nil { // the account was read before those fills were known
+		if err := t.readAccount(ctx); err != nil && t.accountErr == nil {
 			return decide.Reading{}, err
 		}
 	}
 	if err := t.readPositions(ctx); err != nil {
 		return decide.Reading{}, err
 	}
-	reading := decide.Reading{Now: now, Slot: t.slot(), Account: t.account, Positions: t.positions}
+	reading := decide.Reading{Now: now, Slot: t.slot(), Account: t.account, AccountFailure: t.accountErr, Positions: t.positions}
 	reading.OffCalendar = t.sessions != nil && !inSession(now, t.sessions)
 	due := decide.DuePairs(t.Config, t.Snapshot, reading.Slot, now)
 
@@ -122,7 +125,7 @@ func (t *tick) readStocks(ctx context.Context, due []bool) (readings []decide.St
 		if !agrees {
 			r.Rival = t.rivalOrder(ctx, stock, state.Agreed)
 		}
-		if barsErr == nil && decide.NeedsPast(t.Snapshot, stock, stageDue, t.clock.Now) {
+		if decide.NeedsPast(t.Snapshot, stock, stageDue, t.clock.Now) {
 			overnight = append(overnight, stock)
 		}
 	}
@@ -187,15 +190,18 @@ func (t *tick) readPasts(ctx context.Context, stocks []int, readings []decide.St
 			Symbols: t.symbolsOf(stocks[:count]), From: barOf(stocks[0]).Add(-t.Config.Broker.MaxBarAge), To: barOf(stocks[count-1]).Add(time.Minute),
 		})
 		for _, stock := range stocks[:count] {
-			if err != nil {
-				readings[stock].Failure = err
-				continue
-			}
 			symbol := t.symbol(stock)
-			past := &decide.Past{Complete: actionsErr == nil}
+			past := &decide.Past{Complete: actionsErr == nil && err == nil}
 			past.Actions = slices.DeleteFunc(slices.Clone(actions), func(a broker.Action) bool { return a.Symbol != symbol })
-			if earlier := upTo(bars[symbol], barOf(stock)); len(earlier) > 0 {
-				past.Close = max(earlier[len(earlier)-1].Close, 0)
+			earlier := upTo(bars[symbol], barOf(stock))
+			if n := len(earlier); n > 0 {
+				past.Close = max(earlier[n-1].Close, 0)
+			}
+			if n := len(earlier); n > 1 {
+				past.Before = max(earlier[n-2].Close, 0)
+			}
+			if err != nil { // no stage is taken, but a split on record must still not pass for a loss
+				readings[stock].Failure, past.Close = err, t.Last.Stocks[stock].Price
 			}
 			readings[stock].Past = past
 		}

@@ -149,11 +149,13 @@ func (t *tick) carryOn(retiring, lagging []int) (Action, error) {
 		lines = append(lines, line)
 		change.DoubtsEnded = append(change.DoubtsEnded, decide.Retire(&state, stock)...)
 	}
-	// A list that has lost its positions is believed only by a user who was told of that.
-	vanished := decide.Vanished(state, t.positions, t.account.Cash)
-	told := t.Halt != nil && t.Halt.Kind == decide.Position
+	// A list that the account contradicts is believed only by a user who was told of that.
+	suspect := decide.Suspect(state, t.positions, t.account)
 	for stock := range state.Stocks {
-		unseen := vanished && t.position(stock).Qty.IsZero() && !told && !t.stoppedFor(stock, decide.Position)
+		unseen := slices.Contains(suspect, stock) && !t.stoppedFor(stock, decide.Position)
+		if unseen {
+			lines = append(lines, report.Sentence(decide.DescribeMismatch(state.Stocks[stock], t.position(stock)))+" No cash has moved to match, so the bot keeps its own count.")
+		}
 		if !unseen && !slices.Contains(lagging, stock) {
 			change.DoubtsEnded = append(change.DoubtsEnded, decide.Adopt(&state, stock, t.position(stock), t.account.Cash)...)
 		}

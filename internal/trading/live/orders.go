@@ -28,7 +28,7 @@ func (t *tick) track(ctx context.Context) error {
 func (t *tick) lookUpAll(ctx context.Context) map[*journal.Order]error {
 	failures := map[*journal.Order]error{}
 	for _, o := range t.Orders {
-		if !o.Final {
+		if !o.Final && !t.outOfTime() { // the next tick looks up the rest
 			failures[o] = t.lookUp(ctx, o)
 		}
 	}

@@ -20,13 +20,15 @@ type tick struct {
 	dryRun bool
 	byHand bool // a halt from the user takes the place of any other
 
-	clock     broker.Clock // as it was when the tick began
-	began     time.Time    // the same moment by the Timer
-	sessions  []broker.Session
-	account   broker.Account
-	positions map[string]broker.Position // nil until they are read
-	assets    map[int]broker.Asset       // by stock
-	inTheWay  map[int]string             // someone else's open order, by stock
+	clock      broker.Clock // as it was when the tick began
+	began      time.Time    // the same moment by the Timer
+	sessions   []broker.Session
+	account    broker.Account
+	accountErr error                      // why it could not be read, if the tick goes on without it
+	suspect    []int                      // the stocks whose listed shares flatten did not believe
+	positions  map[string]broker.Position // nil until they are read
+	assets     map[int]broker.Asset       // by stock
+	inTheWay   map[int]string             // someone else's open order, by stock
 
 	staged   bool
 	alerts   []string
@@ -68,19 +70,19 @@ func (b *Bot) Tick(ctx context.Context) (Outcome, error) {
 
 // run observes, decides and acts. A failure that touches only some stocks does not end it.
 func (t *tick) run(ctx context.Context) error {
-	if err := t.begin(ctx); err != nil {
+	if err := t.begin(ctx); err != nil && t.accountErr == nil {
 		return err
 	}
 	var calendarErr error
 	t.sessions, calendarErr = t.sessionsAround(ctx, t.clock)
-	if !t.started {
+	if !t.started && t.accountErr == nil {
 		if err := t.admit(ctx); err != nil {
 			return err
 		}
 	}
 	trackErr := t.track(ctx)
 	if !t.clock.Open {
-		return errors.Join(calendarErr, trackErr)
+		return errors.Join(t.accountErr, calendarErr, trackErr)
 	}
 
 	reading, err := t.observe(ctx)
@@ -99,7 +101,7 @@ func (t *tick) run(ctx context.Context) error {
 		err = t.reconcile(ctx)
 	}
 	if err == nil {
-		err = errors.Join(trackErr, t.missedStage(reading))
+		err = errors.Join(t.accountErr, trackErr, t.missedStage(reading))
 	}
 	return err
 }
