@@ -208,6 +208,7 @@ var lies = map[string]struct {
 	"bad bars":                          {barsOfA(156, 156, 156, 156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
 	"a bad print that the mark follows": {both(barsOfA(156), markA(156)), "1 [jump lone_mark] -", "1 [jump] -"},
 	"a bad first bar":                   {func(r *decide.Reading) { barsOfA(156)(r); r.Stocks[a].Bars = r.Stocks[a].Bars[5:] }, "1 [jump] -", "1 [jump] -"},
+	"the bar after a bad first one":     {func(r *decide.Reading) { barsOfA(12, 125)(r); r.Stocks[a].Bars = r.Stocks[a].Bars[4:] }, "1 [jump] -", "1 [jump] -"},
 	"two bad prints":                    {barsOfA(156, 125, 156), "1 [jump] -", "1 [jump] -"},
 	"no account":                        {func(r *decide.Reading) { r.Account, r.AccountFailure = broker.Account{}, errors.New("null") }, "1 [no_account] -", "1 [no_account] -"},
 	"a spike that is over":              {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},

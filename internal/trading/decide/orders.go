@@ -107,7 +107,7 @@ func (d Desk) holding(stock int) broker.Holding {
 	switch {
 	case d.orphan(stock):
 	case state.Split != 0, h.Price == 0: // there is no target that fits today's shares
-		h.Target = h.Held
+		h.Target, h.Asset.Tradable = h.Held, false
 	default:
 		h.Target = d.Last.Stocks[stock].Shares
 	}

@@ -33,8 +33,8 @@ func (j *judge) weighPrice(stock int) {
 	}
 	if from, jumped := j.unconfirmedJump(stock); jumped {
 		if j.doubt(stock, Jump, 0, fmt.Sprintf("%s jumped from %s to %s in one bar, which may be a bad print", j.symbol(stock), report.Dollars(from), report.Dollars(bar.Close))) {
-			view.price = from
-			j.valueByMark(stock) // a mark that agrees is no proof: it may come from the same bad trade
+			view.price = leastNews(view.price, from, bar.Close) // either bar may be the bad one
+			j.valueByMark(stock)                                // a mark that agrees is no proof: it may come from the same bad trade
 			return
 		}
 	} else if view.mark > 0 && !near(view.mark, bar.Close) && j.markDisagrees(stock, bar) {
@@ -53,7 +53,7 @@ func (j *judge) markDisagrees(stock int, bar broker.Bar) (doubted bool) {
 	}
 	d, _ := find(j.State.Doubts, stock, WrongMark)
 	frozenMark := d.Stopped && view.mark == d.Size && keepMoving(j.Reading.Stocks[stock].Bars)
-	if known := view.price; known > 0 && !frozenMark && distance(view.mark, known) < distance(bar.Close, known) {
+	if !frozenMark && leastNews(view.price, bar.Close, view.mark) == view.mark {
 		view.price = view.mark
 		return true
 	}
@@ -62,6 +62,14 @@ func (j *judge) markDisagrees(stock int, bar broker.Bar) (doubted bool) {
 		j.valueByMark(stock)
 	}
 	return true
+}
+
+// leastNews returns the one of two prices that is nearer to the known one, or the first if none is known.
+func leastNews(known, first, second float64) float64 {
+	if known > 0 && distance(second, known) < distance(first, known) {
+		return second
+	}
+	return first
 }
 
 // keepMoving reports whether the last bars show live trading, with a new price in most of them.
