@@ -101,6 +101,7 @@ var doubtful = []struct {
 		name: "a small split follows a large one", text: "Date,Close,Splits / 2024-01-02,100,0 / 2024-01-03,100,2 / 2024-01-04,96,1.05",
 		want: "2024-01-02 100, 2024-01-03 100, 2024-01-04 96",
 	},
+	{name: "a split under a symbol", text: "Date,KO.Close,KO.Splits,PEP.Splits / 2024-01-02,100,0,0 / 2024-01-03,50,2,3", want: "2024-01-02 50, 2024-01-03 50", warning: "KO.Splits"},
 	{name: "a split in CFACPR", text: "date,PRC,CFACPR / 20240102,100,1.25 / 20240103,82,1", want: "2024-01-02 80, 2024-01-03 82", warning: "CFACPR"},
 	{name: "a split in RET", text: "date,PRC,RET / 20240102,100,0.01 / 20240103,80,0", want: "2024-01-02 80, 2024-01-03 80", warning: "RET"},
 	{name: "a real loss in RET", text: "date,PRC,RET / 20240102,100,0.01 / 20240103,80,-0.2", want: "2024-01-02 100, 2024-01-03 80"},

@@ -30,7 +30,7 @@ type layout struct {
 	dateParts                             dateParts // nil unless the date has to be joined
 	digitsInClock                         int       // of a time written as a bare number: 4 or 6
 	inUTC                                 bool      // epoch times before the written ones show that these are
-	onePrice                              bool      // in a row, counting every table
+	sideBySide                            bool      // other tables share the rows
 	prices                                []priceColumn
 	decimal                               byte // the mark that the first rows show, or 0
 	warnings                              []string

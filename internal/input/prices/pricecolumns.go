@@ -1,6 +1,7 @@
 package prices
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -144,7 +145,7 @@ func (s *sample) takePrices(columns []int) error {
 			price.symbol = input.Printable(symbolIn(name))
 		}
 		if roleOf(name) != adjustedField {
-			price.statement = statements[price.symbol]
+			price.statement = cmp.Or(statements[price.symbol], statements[symbolIn(name)])
 		}
 		s.prices = append(s.prices, price)
 	}

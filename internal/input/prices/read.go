@@ -40,10 +40,10 @@ type reader struct {
 // read reads a file's content, of the given size in bytes, or 0 if that is unknown.
 func read(r io.Reader, size int64, path string, o overrides) (*File, error) {
 	content, err := container.Open(r, size, container.Options{Sheet: o.Sheet, Member: o.Member, IsWanted: isPriceFile, IsDate: showsDate})
-	defer content.Close()
 	if err != nil {
 		return nil, err
 	}
+	defer content.Close()
 	if content.Cells {
 		o.separator, o.Encoding = ',', ""
 	}
@@ -208,7 +208,7 @@ func (r *reader) checkWidth(cells []string, line int) error {
 	if len(cells) > width && filledWidth(cells) > width {
 		return fmt.Errorf("line %d has %d cells, but the table has %d columns: put quotes around a number that holds the separator, or check --separator", line, filledWidth(cells), width)
 	}
-	if len(cells) < r.width && r.onePrice && len(cells) == r.prices[0].index+1 && isNumber(cells[len(cells)-1]) {
+	if len(cells) < r.width && len(r.prices) == 1 && !r.sideBySide && len(cells) == r.prices[0].index+1 && isNumber(cells[len(cells)-1]) {
 		return fmt.Errorf("line %d has %d cells where other rows have %d, so its price may be cut short: complete the line or remove it", line, len(cells), r.width)
 	}
 	return nil
@@ -226,6 +226,8 @@ func (r *reader) readUndated(cells []string, line int) {
 	}
 	priced := slices.ContainsFunc(r.prices, func(p priceColumn) bool { return isNumber(cellAt(cells, p.index)) })
 	switch {
+	case !priced && cell == "" && r.sideBySide: // the table is shorter than another
+		return
 	case priced:
 		r.undated.add(line)
 	case r.rows > 0:

@@ -206,6 +206,8 @@ var refused = []struct{ name, text, want string }{
 	{"open quote", plain + "2024-01-16,\"1\n2024-01-17,1\n", "line 4: a quote"},
 	{"no such day", plain + "2023-02-29,1\n", `line 4: "2023-02-29" is not a date and time that exists`},
 	{"no such hour", "Date,Close\n2024-01-12 09:30,1\n2024-01-12 25:00,1\n", "line 3"},
+	{"two units of epoch time", "time,close\n1502928000,1\n1503014400000,1\n", "different units"},
+	{"a zone twice", plain + "2024-01-16 09:30 GMTUTC,1\n2024-01-17,1\n", "is not a date like the others"},
 	{"mistyped date", plain + "2024-O1-16,1\n2024-01-17,1\n", `line 4: "2024-O1-16"`},
 	{"day or month", "Date,Close\n01/02/2024,1\n01/03/2024,1\n", "--date-format dmy"},
 	{"day and month", "Date,Close\n13/02/2024,1\n02/14/2024,1\n", `"02/14/2024" on line 3`},

@@ -42,13 +42,20 @@ type Content struct {
 	closers []io.Closer
 }
 
-// Open opens one container after another, until it comes to text. The caller closes the result,
-// even after an error.
+// Open opens one container after another, until it comes to text. The caller closes the result.
 func Open(r io.Reader, size int64, options Options) (*Content, error) {
 	c := &Content{Reader: r, Size: size, options: options, limit: MaxBytes, tooMuch: ErrTooLarge}
 	if most := max(maxPacking*size, 32<<20); size > 0 && most < MaxBytes {
 		c.limit, c.tooMuch = most, errTooPacked
 	}
+	if err := c.unpack(); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Content) unpack() error {
 	const deepest = 3 // such as a workbook in a zip archive, in gzip
 	for range deepest + 1 {
 		whole, _ := c.Reader.(*io.SectionReader)
@@ -61,13 +68,13 @@ func Open(r io.Reader, size int64, options Options) (*Content, error) {
 		case !c.Cells && slices.Contains([]string{"PK\x03\x04", "PK\x05\x06", "PAR1"}, string(magic)):
 			err = c.openArchive(whole, string(magic) == "PAR1")
 		default:
-			return c, nil
+			return nil
 		}
 		if err != nil {
-			return c, err
+			return err
 		}
 	}
-	return c, errors.New("the file holds archives within archives: unpack it first")
+	return errors.New("the file holds archives within archives: unpack it first")
 }
 
 // Close frees the goroutine and the temporary files that unpacking may use.
