@@ -101,9 +101,11 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	var ownTraded, othersTraded bool
 	change := cash - j.State.Cash
 	rest := change
+	// A trade leaves the equity as it was, so none explains a change that the equity shows too.
+	inEquity := math.Abs(change) > slack && math.Abs(j.Account.Equity.InexactFloat64()-cash-own.known-others.known) <= slack/2
 	for _, guess := range [][2]bool{{true, false}, {false, true}, {true, true}} {
 		spent := only(guess[0], own.bought) + only(guess[1], others.bought)
-		if math.Abs(change+spent) < math.Abs(rest) && math.Abs(change+spent) <= slack+priceDrift*math.Abs(spent) {
+		if !inEquity && math.Abs(change+spent) < math.Abs(rest) && math.Abs(change+spent) <= slack+priceDrift*math.Abs(spent) {
 			ownTraded, othersTraded, rest = guess[0], guess[1], change+spent
 		}
 	}
@@ -121,7 +123,7 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	switch {
 	case explained && ownTraded:
 		return equity + rest
-	case explained || own.cash.plus(others.cash).holds(change, slack):
+	case explained || !inEquity && own.cash.plus(others.cash).holds(change, slack):
 		return equity
 	}
 	if d, lasts := j.earlier(journal.WholeAccount, Cash); lasts && math.Abs(rest-d.Size) > slack {
@@ -166,6 +168,10 @@ func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
 // is never a reason to close the bot's positions.
 func (j *judge) weighOthers(own count, cash, slack float64) {
 	others := j.countOthers()
+	left := j.Account.Equity.InexactFloat64() - cash - others.listed
+	if min(math.Abs(left-own.known), math.Abs(left-own.listed)) > slack/2 {
+		return // the equity does not bear the list out
+	}
 	equity := j.State.Cash + own.known + others.known
 	change := worthOf(others.shown) - others.known
 	if math.Abs(change) <= suddenChange*math.Abs(equity) {
@@ -173,9 +179,6 @@ func (j *judge) weighOthers(own count, cash, slack float64) {
 			j.State.Others = others.shown
 			return
 		}
-	}
-	if !own.value.holds(j.Account.Equity.InexactFloat64()-cash-others.listed, min(slack, math.Abs(change)/2)) {
-		return // the list is wrong, or the cash is late
 	}
 	if j.doubt(journal.WholeAccount, Others, 0, fmt.Sprintf("the account's other holdings have changed by %s at once", report.Dollars(change))) {
 		return
