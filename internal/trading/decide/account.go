@@ -97,23 +97,19 @@ func (j *judge) value(v valuation) {
 // weighCash explains the change in cash by trades that the bot did not make, or else doubts it.
 // It returns the account's equity by the bot's own count.
 func (j *judge) weighCash(cash, slack float64, own, others count) (equity float64) {
-	// Whether a position has really changed, or is only listed wrongly, shows in the cash.
-	var ownTraded, othersTraded bool
 	change := cash - j.State.Cash
-	rest := change
-	// A trade leaves the equity as it was, so none explains a change that the equity shows too.
-	inEquity := math.Abs(change) > slack && math.Abs(j.Account.Equity.InexactFloat64()-cash-own.known-others.known) <= slack/2
-	for _, guess := range [][2]bool{{true, false}, {false, true}, {true, true}} {
-		spent := only(guess[0], own.bought) + only(guess[1], others.bought)
-		if !inEquity && math.Abs(change+spent) < math.Abs(rest) && math.Abs(change+spent) <= slack+priceDrift*math.Abs(spent) {
-			ownTraded, othersTraded, rest = guess[0], guess[1], change+spent
-		}
+	// A trade leaves the equity as it was. So what the equity shows of the change is no trade's.
+	inEquity := j.Account.Equity.InexactFloat64() - j.State.Cash - own.known - others.known
+	ownTraded, othersTraded, transferred := guessTrades(change-inEquity, slack/2, own, others)
+	if transferred = transferred && min(math.Abs(change), math.Abs(inEquity)) > slack; !transferred {
+		ownTraded, othersTraded, _ = guessTrades(change, slack, own, others)
 	}
+	rest := change + only(ownTraded, own.bought) + only(othersTraded, others.bought)
 	if othersTraded {
 		j.State.Cash -= others.bought
 		j.adoptOtherShares(others.shown)
 	}
-	explained := math.Abs(rest) <= slack+priceDrift*math.Abs(only(ownTraded, own.bought)+only(othersTraded, others.bought))
+	explained := !transferred && math.Abs(rest) <= slack+priceDrift*math.Abs(only(ownTraded, own.bought)+only(othersTraded, others.bought))
 	if explained && own.cash == (span{}) && (othersTraded || others.bought == 0) {
 		j.State.Cash = cash
 	}
@@ -123,7 +119,7 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	switch {
 	case explained && ownTraded:
 		return equity + rest
-	case explained || !inEquity && own.cash.plus(others.cash).holds(change, slack):
+	case explained || !transferred && own.cash.plus(others.cash).holds(change, slack):
 		return equity
 	}
 	if d, lasts := j.earlier(journal.WholeAccount, Cash); lasts && math.Abs(rest-d.Size) > slack {
@@ -136,6 +132,20 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	j.State.Transfers += rest
 	j.movePeak("a transfer", rest, equity)
 	return equity + rest
+}
+
+// guessTrades says which lists have really changed, and are not just wrong, by what their trades
+// would have done to the cash. fits is false if no choice explains the change.
+func guessTrades(change, slack float64, own, others count) (ownTraded, othersTraded, fits bool) {
+	least := math.Abs(change)
+	fits = least <= slack
+	for _, guess := range [][2]bool{{true, false}, {false, true}, {true, true}} {
+		spent := only(guess[0], own.bought) + only(guess[1], others.bought)
+		if rest := math.Abs(change + spent); rest < least && rest <= slack+priceDrift*math.Abs(spent) {
+			ownTraded, othersTraded, fits, least = guess[0], guess[1], true, rest
+		}
+	}
+	return ownTraded, othersTraded, fits
 }
 
 // movePeak follows money that came or went through no trade of the bot's, so that the drawdown stays what it was.
