@@ -178,12 +178,12 @@ func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
 // is never a reason to close the bot's positions.
 func (j *judge) weighOthers(own count, cash, slack float64) {
 	others := j.countOthers()
+	change := worthOf(others.shown) - others.known
 	left := j.Account.Equity.InexactFloat64() - cash - others.listed
-	if min(math.Abs(left-own.known), math.Abs(left-own.listed)) > slack/2 {
+	if min(math.Abs(left-own.known), math.Abs(left-own.listed)) > min(slack, math.Abs(change))/2 {
 		return // the equity does not bear the list out
 	}
 	equity := j.State.Cash + own.known + others.known
-	change := worthOf(others.shown) - others.known
 	if math.Abs(change) <= suddenChange*math.Abs(equity) {
 		if math.Abs(others.bought) <= tolerance/2*math.Abs(equity) { // or the cash of a trade may be yet to show
 			j.State.Others = others.shown
