@@ -1,0 +1,268 @@
+package simulation
+
+// The checks on each order, each tick and the end.
+
+import (
+	"fmt"
+	"math"
+	"net/http"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/books/limits"
+	"github.com/ccsls/ccsls/internal/testkit/rig"
+	"github.com/ccsls/ccsls/internal/trading/decide"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
+	"github.com/ccsls/ccsls/internal/trading/journal"
+	"github.com/ccsls/ccsls/internal/trading/live"
+)
+
+// moment is the truth as a tick begins.
+type moment struct {
+	fakealpaca.Truth
+	time         time.Time
+	open         bool
+	held         []float64
+	ordering     []bool
+	ownersTrades float64
+}
+
+func (w *world) lookAround() moment {
+	m := moment{Truth: w.Sim.Truth(), time: w.Sim.Now(), open: w.marketOpen(w.Sim.Now()), ownersTrades: w.ownersTrades()}
+	for _, k := range w.stocks {
+		m.held, m.ordering = append(m.held, w.held(k)), append(m.ordering, w.ordering(k))
+	}
+	return m
+}
+
+// checkRequest holds each order, as it leaves the bot, against the journal and the broker's truth.
+func (w *world) checkRequest(request *http.Request) {
+	if request.Method == http.MethodDelete {
+		id := path.Base(request.URL.Path)
+		w.assert(slices.ContainsFunc(w.ownOrders(), func(o broker.Order) bool { return o.ID == id }), "an order that is not ours was canceled")
+	}
+	if request.Method != http.MethodPost {
+		return
+	}
+	post, s, now := rig.ReadPost(request), w.snapshot(), w.Sim.Now()
+	id, stock := post.ClientID, slices.Index(s.State.Symbols(), post.Symbol)
+	w.assert(stock >= 0 && !s.State.Stocks[stock].Retired, "an order in %s, which is not ours", post.Symbol)
+	committed := slices.ContainsFunc(s.Orders, func(o *journal.Order) bool { return o.ClientID == id && o.Qty.Equal(post.Qty) })
+	w.assert(committed, "%s was sent before it was committed", id)
+	w.assert(s.Halt == nil || s.Halt.Closes, "%s was sent while halted", id)
+	w.assert(w.slept || w.marketOpen(now) || w.marketOpen(now.Add(-5*time.Second)), "%s was sent to a closed market", id)
+	accepted := w.ownOrders()
+	for _, late := range w.delayed {
+		isCopy := late.post.ClientID == id || slices.ContainsFunc(accepted, func(o broker.Order) bool { return o.ClientID == late.post.ClientID })
+		w.assert(late.post.Symbol != post.Symbol || isCopy, "%s was sent while %s was on its way", id, late.post.ClientID)
+	}
+	for _, o := range accepted {
+		if o.ClientID == id {
+			return // the broker will refuse the copy
+		}
+		w.assert(o.Symbol != post.Symbol || o.Final, "%s was sent while %s was open", id, o.ClientID)
+	}
+	held, target := w.Sim.Held(post.Symbol), w.target(s, stock)
+	after := held.Add(post.Qty)
+	w.assert(after.GreaterThanOrEqual(decimal.Min(held, target)) && after.LessThanOrEqual(decimal.Max(held, target)),
+		"%s takes %s shares to %s, with a target of %s", id, held, after, target)
+	k := w.stocks[stock]
+	w.assert(target.IsZero() || math.Abs(math.Log(k.adjustment/k.bars[s.Last.Stocks[stock].Bar.Unix()].adjustment)) < 0.3,
+		"%s goes for a number of shares that was worked out before a split", id)
+}
+
+// target returns the shares that the journal wants of a stock.
+func (w *world) target(s journal.Snapshot, stock int) decimal.Decimal {
+	if s.Halt != nil || s.Last == nil || !w.inALivePair(s, stock) {
+		return decimal.Zero
+	}
+	return s.Last.Stocks[stock].Shares
+}
+
+func (w *world) inALivePair(s journal.Snapshot, stock int) bool {
+	return slices.ContainsFunc(w.Config.Pairs, func(pair [2]int) bool {
+		return slices.Contains(pair[:], stock) && !s.State.Stocks[pair[0]].Retired && !s.State.Stocks[pair[1]].Retired
+	})
+}
+
+// offTarget describes the first position that is worth an order, or returns "".
+func (w *world) offTarget() string {
+	for _, k := range w.stocks {
+		held, target := w.Sim.Held(k.symbol), w.target(w.seen, k.index)
+		gap := held.Sub(target).Abs().InexactFloat64()
+		if w.seen.Last == nil || k.delisted || gap*w.seen.Last.Stocks[k.index].Price <= max(w.Config.Broker.MinOrderUSD, 1.1) {
+			continue
+		}
+		return fmt.Sprintf("%s has %s shares, and a target of %s", k.symbol, held, target)
+	}
+	return ""
+}
+
+// readJournal checks all that a tick or a command has stored.
+func (w *world) readJournal(before moment) {
+	was := w.seen
+	w.seen = w.snapshot()
+	w.checkTransfers(was.State.Transfers, before)
+	w.falls.observe(w, before)
+	for entry, err := range w.reader.Entries(was.StageNumber()+1, w.seen.StageNumber(), true) {
+		w.Check(err)
+		w.checkStage(entry.Stage, before)
+	}
+	if halt := w.seen.Halt; halt != nil && (was.Halt == nil || was.Halt.ID != halt.ID) {
+		w.counts["halts: "+halt.Kind]++
+		w.note("halted: %s", halt.Reason)
+		if halt.Kind == limits.MaxDrawdown {
+			w.checkDrawdownHalt(before)
+		}
+	}
+	for _, k := range w.stocks {
+		k.byHand = k.byHand && (w.ordering(k) || !w.seen.State.Stocks[k.index].Held.Equal(w.Sim.Held(k.symbol)))
+	}
+}
+
+// checkTransfers demands that money which the bot takes for a transfer has really moved. A trade of
+// the owner's that came at the same time may be taken for two transfers that cancel.
+func (w *world) checkTransfers(were float64, before moment) {
+	accepted := w.seen.State.Transfers - were
+	if accepted == 0 {
+		return
+	}
+	w.assert(w.transfer != 0 && math.Abs(accepted-w.transfer) <= w.slack(before)+before.ownersTrades,
+		"took %v for a transfer, where %v had moved", accepted, w.transfer)
+	w.falls.equity.shift(before.Equity-w.transfer, accepted)
+	if w.transfer -= accepted; math.Abs(w.transfer) < w.slack(before) && w.ownersTrades() == 0 {
+		w.transfer = 0
+	}
+}
+
+// ownersTrades returns the dollars of the other stock that the owner has bought, and the bot not counted yet.
+func (w *world) ownersTrades() float64 {
+	return (w.Sim.Held("OTHER").InexactFloat64() - w.seen.State.Others["OTHER"].Qty) * otherPrice
+}
+
+// slack is how far a wrong reading of the account can be off, and contradict nothing.
+func (w *world) slack(m moment) float64 {
+	gross := 0.0
+	for i, k := range w.stocks {
+		gross += math.Abs(m.held[i]) * k.price
+	}
+	return 0.025*max(m.Equity, m.Equity-w.transfer, gross) + 20
+}
+
+// checkTick demands of a tick that no fault touched a present cause for all that it left undone.
+func (w *world) checkTick(before moment, outcome live.Outcome, err error) {
+	if w.disturbed {
+		return
+	}
+	told, s := w.told(), w.seen
+	unreadable := told.Equity == fakealpaca.Null || told.BuyingPower == fakealpaca.Null
+	w.assert(err == nil || unreadable || strings.HasPrefix(err.Error(), "no stage: ") && len(outcome.Doubts) > 0, "a tick failed with no fault: %v", err)
+	if unreadable || !before.open {
+		return
+	}
+	doubts := decide.Standing(s.State)
+	w.assert(len(outcome.Doubts) == len(doubts), "the outcome shows %d of %d doubts", len(outcome.Doubts), len(doubts))
+	heldBack := make([]bool, len(w.stocks))
+	for _, d := range doubts {
+		w.counts["ticks in doubt: "+d.Kind]++
+		w.assert(w.hasCause(d, before), "a doubt with no cause: %s: %s", d.Kind, d.Text)
+		w.assert(strings.Contains(d.Text, "`bot "), "this names no way out: %s", d.Text)
+		unpriced := d.Stock != journal.WholeAccount && (w.oddBars(w.stocks[d.Stock]) || w.lie.about(w.stocks[d.Stock]))
+		w.assert(d.Stopped || unpriced || before.time.Sub(d.Since) < 31*time.Minute, "neither accepted nor alerted since %s: %s", d.Since, d.Text)
+		for i := range heldBack {
+			heldBack[i] = heldBack[i] || d.Stock == i || d.Stock == journal.WholeAccount && d.Kind != decide.Others
+		}
+	}
+	for _, k := range w.stocks {
+		if !heldBack[k.index] && !k.silent {
+			k.seenPrice = k.price
+		}
+	}
+	w.checkThatACrashStops(before, doubts)
+	if halt := s.Halt; halt != nil {
+		byUser := w.userHalt && (halt.Kind == "manual" || halt.Kind == "flatten")
+		w.assert(byUser || halt.Kind == limits.MaxDrawdown || len(doubts) > 0 || !decide.LiftsItself(halt), "halted with no cause: %s", halt.Reason)
+		return
+	}
+	slot := w.latestSlot(before.time)
+	if !broker.Day(slot).Equal(broker.Day(before.time)) {
+		return
+	}
+	for i, pair := range w.Config.Pairs {
+		free := !heldBack[pair[0]] && !heldBack[pair[1]] && !s.State.Stocks[pair[0]].Retired && !s.State.Stocks[pair[1]].Retired
+		w.assert(!free || s.Last != nil && s.Last.Pairs[i].Slot.Equal(slot), "pair %d has not taken the slot of %s", i, slot)
+	}
+}
+
+// miscounted reports whether shares may have been traded that the bot has not booked.
+func (w *world) miscounted(m moment) bool {
+	return m.ownersTrades != 0 || slices.Contains(m.ordering, true) || slices.ContainsFunc(w.stocks, func(k *stock) bool { return k.byHand })
+}
+
+// oddBars reports whether a stock lacks two good bars in a row.
+func (w *world) oddBars(k *stock) bool { return k.silent || w.lastBar.Sub(k.oddBar) <= time.Minute }
+
+// hasCause reports whether something is so now, or was a bar ago, that justifies a doubt.
+func (w *world) hasCause(d journal.Doubt, before moment) bool {
+	told := w.told()
+	if d.Stock == journal.WholeAccount {
+		// With the bot's own count out of date, nothing says whether the positions or the equity are wrong.
+		miscounted := w.miscounted(before)
+		return map[string]bool{
+			decide.Equity:      told.Equity != "" || told.Cash != "" || told.MarksInEquity || len(told.Qty)+len(told.Mark) > 0 && miscounted,
+			decide.Cash:        told.Cash != "" || w.transfer != 0,
+			decide.BuyingPower: told.BuyingPower != "" || slices.Contains(before.ordering, true),
+			decide.Others:      len(told.Qty)+len(told.Mark) > 0 || miscounted && (w.lie != nil || w.transfer != 0),
+			decide.Blocked:     w.blocked,
+		}[d.Kind]
+	}
+	k := w.stocks[d.Stock]
+	oddBars := w.oddBars(k)
+	wrongMark := told.Mark[k.symbol] != ""
+	unsettled := before.ordering[k.index] || w.ordering(k) || before.time.Before(k.lagsUntil)
+	return map[string]bool{
+		decide.Silent:    k.silent || k.oddBar.Equal(w.lastBar),
+		decide.History:   oddBars,
+		decide.Jump:      oddBars,
+		decide.LoneMark:  oddBars,
+		decide.WrongMark: oddBars || wrongMark,
+		decide.SplitLike: k.moved || oddBars || k.split && (wrongMark || before.time.Before(k.hiddenUntil)),
+		decide.Split:     k.split,
+		decide.LargeMove: k.moved,
+		decide.Delisted:  k.delisted,
+		decide.Borrow:    k.hardToBorrow || before.Equity < decide.MarginFloor,
+		decide.Position:  k.byHand || unsettled || told.Qty[k.symbol] != "",
+		decide.LateOrder: unsettled,
+	}[d.Kind]
+}
+
+func (w *world) checkTheEnd() {
+	s := w.seen
+	w.counts["total: stages"] += s.Stages()
+	w.counts["total: orders"] += len(w.ownOrders())
+	for _, k := range w.stocks {
+		state, held := s.State.Stocks[k.index], w.Sim.Held(k.symbol)
+		if !w.inALivePair(s, k.index) && held.IsZero() && state.Held.IsZero() {
+			continue
+		}
+		w.assert(state.Retired == k.delisted, "%s: retired %v, delisted %v", k.symbol, state.Retired, k.delisted)
+		w.assert(k.delisted || held.Equal(state.Held), "%s: the journal has %s shares and the broker %s", k.symbol, state.Held, held)
+		w.assert(k.delisted || state.Symbol == k.symbol, "the bot still calls %s %s", k.symbol, state.Symbol)
+	}
+	w.assert(s.Halt == nil || s.Halt.Kind == limits.MaxDrawdown, "still halted: %+v", s.Halt)
+	w.assert(len(decide.Standing(s.State)) == 0, "still in doubt: %+v", s.State.Doubts)
+	w.assert(w.transfer == 0, "a transfer of %v was never accepted", w.transfer)
+	w.assert(w.offTarget() == "", "%s: %v", w.offTarget(), s.Pulse.Notes)
+	for _, refusal := range w.Sim.Refusals() {
+		// These can come about between a reading and its order. No other refusal has an excuse.
+		excused := []string{scriptedRefusal, "client_order_id must be unique", "insufficient buying power", "account is not authorized to trade"}
+		w.assert(slices.Contains(excused, refusal), "an illegal request: %s", refusal)
+		w.counts["refusals met: "+refusal]++
+	}
+	w.audit()
+}

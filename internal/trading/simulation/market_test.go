@@ -1,0 +1,174 @@
+package simulation
+
+// What really happens in the market, however it is reported.
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
+)
+
+// stock is the truth about one stock, and about each reason that the bot has to doubt it.
+type stock struct {
+	index        int
+	symbol       string
+	price        float64
+	adjustment   float64       // price times adjustment is what a share has become, with splits and dividends
+	bars         map[int64]bar // by their start
+	delisted     bool
+	hardToBorrow bool
+
+	eventful    bool      // it has had a split, a false record or a huge move since it was last in a stage
+	hiddenUntil time.Time // a split is neither on record nor in the earlier prices until then
+	silent      bool      // its latest bar is missing
+	oddBar      time.Time // the latest bar that was wrong, missing, or a jump
+	lagsUntil   time.Time // an order's status or its position may be late until then
+	seenPrice   float64   // at the latest tick that had no doubt about it
+
+	// Each of these lasts until the user has answered it.
+	split, byHand bool
+	moved         bool    // it has been far from accepted
+	accepted      float64 // its level at its last stage, or when the user accepted a move
+}
+
+func (k *stock) level() float64 { return k.price * k.adjustment }
+
+type bar struct {
+	price, adjustment float64
+	printed           float64 // a slightly wrong first print that nothing contradicts, or 0
+}
+
+func (w *world) held(k *stock) float64 { return w.Sim.Held(k.symbol).InexactFloat64() }
+
+// barsPerTick are added before a tick, if so many minutes have passed: the last, and its neighbours.
+const barsPerTick = 3
+
+func (w *world) movePrices() {
+	minute := w.Sim.Now().Truncate(time.Minute)
+	for ago := time.Duration(barsPerTick); ago > 0; ago-- {
+		start := minute.Add(-ago * time.Minute)
+		if !start.After(w.lastBar) {
+			continue
+		}
+		days := min(start.Sub(w.lastBar).Hours()/24, 1)
+		w.lastBar = start
+		for _, k := range w.stocks {
+			if !k.delisted {
+				w.addBar(k, start, days)
+			}
+		}
+	}
+}
+
+func (w *world) addBar(k *stock, start time.Time, days float64) {
+	volatility := 0.025
+	if start.Before(k.hiddenUntil) { // or it would no longer look like a split to anyone
+		volatility = 0.002
+	}
+	k.price *= math.Exp(volatility * math.Sqrt(days) * w.random.NormFloat64())
+	if !k.eventful && w.happens("market: jump or crash", 0.0012) {
+		k.price *= pick(w.random, 0.88, 1.12, 0.4, 0.5, 0.6, 1.5)
+		k.eventful, k.oddBar = true, start
+		w.note("%s is now %.2f", k.symbol, k.price)
+	}
+	k.bars[start.Unix()] = bar{price: k.price, adjustment: k.adjustment}
+	k.moved = k.moved || math.Abs(k.level()/k.accepted-1) > 0.28
+	w.Sim.AddBar(k.symbol, start, k.price)
+
+	silence := "silence of " + w.Config.Stocks[k.index]
+	if !w.lie.about(k) && !start.Before(w.until[silence]) && w.happens("market: no bars", 0.001) {
+		w.until[silence] = start.Add(w.upTo(pick(w.random, 20*time.Minute, 30*time.Hour)))
+		w.note("%s is silent until %s", k.symbol, w.until[silence].Format(time.Stamp))
+	}
+	if k.silent = start.Before(w.until[silence]); k.silent {
+		k.oddBar = start
+		w.Sim.Misprint(k.symbol, start, fakealpaca.NoBar, fakealpaca.Never)
+	} else if w.lie.about(k) && w.lie.feed != 0 && w.hasMark(k) {
+		w.misprint(k, start, k.price*w.lie.feed)
+	}
+}
+
+// overnight is when stocks split, pay dividends, change their names and become hard to borrow.
+func (w *world) overnight(session broker.Session) {
+	for _, k := range w.stocks {
+		if k.delisted || w.seen.Last == nil || w.lie.about(k) {
+			continue
+		}
+		w.corporateAction(k, session.Open)
+		k.hardToBorrow = w.happens("market: hard to borrow", 0.03)
+		w.Sim.Change(func(c *fakealpaca.Conditions) { c.HardToBorrow[k.symbol] = k.hardToBorrow })
+	}
+	w.blocked = w.reader != nil && w.happens("account: blocked", 0.01)
+	w.Sim.Change(func(c *fakealpaca.Conditions) { c.Blocked = w.blocked })
+	if equity := w.Sim.Truth().Equity; equity < 5000 {
+		w.counts["account: ruined, and topped up"]++
+		w.deposit(30_000 - equity)
+	}
+	if w.happens("machine: wrong clock", 0.03) {
+		w.clockSkew = w.upTo(48*time.Hour) - 24*time.Hour
+	}
+	if w.happens("machine: asleep or off for days", 0.01) {
+		w.until["network: outage"] = session.Open.Add(w.upTo(72 * time.Hour))
+	}
+}
+
+// corporateAction gives a stock at most one between its stages: two can be read in more ways than one.
+func (w *world) corporateAction(k *stock, day time.Time) {
+	switch {
+	case k.eventful:
+	case w.happens("market: split", 0.012):
+		w.split(k, day)
+	case w.happens("lie: record of a split that never was", 0.005):
+		action := fakealpaca.Split(day, pick(w.random, 2, 0.2))
+		action.Factor, k.eventful = 0, true
+		w.Sim.AddAction(k.symbol, action)
+	case w.happens("market: dividend", 0.02):
+		w.Sim.AddDividend(k.symbol, day, 0.01)
+		k.price, k.adjustment = k.price*0.99, k.adjustment/0.99
+	case w.happens("market: rename", 0.005):
+		old := k.symbol
+		k.symbol += "X"
+		w.Sim.Rename(old, k.symbol)
+		w.Sim.Change(func(c *fakealpaca.Conditions) { c.WholeShares[k.symbol] = c.WholeShares[old] })
+	case w.aPairSurvives(k) && w.happens("market: delisting", 0.003):
+		k.delisted, k.silent = true, true
+		w.Sim.Delist(k.symbol)
+		w.Sim.AddAction(k.symbol, fakealpaca.Action{Type: "cash_merger", Day: day, Recorded: pick(w.random, day, fakealpaca.Never)})
+		w.note("%s is delisted", k.symbol)
+	}
+}
+
+func (w *world) aPairSurvives(without *stock) bool {
+	return slices.ContainsFunc(w.Config.Pairs, func(pair [2]int) bool {
+		a, b := w.stocks[pair[0]], w.stocks[pair[1]]
+		return a != without && b != without && !a.delisted && !b.delisted
+	})
+}
+
+func (w *world) split(k *stock, day time.Time) {
+	ratio := pick(w.random, 4, 2, 1.5, 0.2)
+	equity := w.Sim.Truth().Equity
+	paperGain := w.held(k) * k.price * (1/ratio - 1) // a paper account keeps its shares
+	if math.Abs(paperGain) > equity/2 || w.seen.Last.Stocks[k.index].Price == 0 {
+		return
+	}
+	action, late := fakealpaca.Split(day, ratio), day.Add(w.upTo(50*time.Hour))
+	stillAtItsStage := math.Abs(k.price/w.seen.Last.Stocks[k.index].Price-1) < 0.005
+	switch {
+	case w.happens("lie: split on record late or never", 0.25):
+		action.Recorded = pick(w.random, late, fakealpaca.Never)
+	case w.happens("lie: split adjusted late or never", 0.3):
+		action.Adjusted = pick(w.random, late, fakealpaca.Never)
+	case stillAtItsStage && w.happens("lie: split neither on record nor adjusted yet", 0.5):
+		action.Recorded, action.Adjusted, k.hiddenUntil = late, late, late
+		k.moved = true // as far as anyone can tell
+	}
+	w.Sim.AddAction(k.symbol, action)
+	k.price, k.adjustment = k.price/ratio, k.adjustment*ratio
+	k.eventful, k.split = true, true
+	w.falls.equity.shift(equity-w.transfer, paperGain)
+	w.note("%s splits %v for 1, with %v held", k.symbol, ratio, w.held(k))
+}
