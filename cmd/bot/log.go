@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"sync/atomic"
 	"time"
 
+	"github.com/mattn/go-colorable"
 	"github.com/rs/zerolog"
 
 	"github.com/ccsls/ccsls/broker"
@@ -28,8 +30,12 @@ var unquote = strings.NewReplacer(`","`, "; ", `,"`, ", ", `":`, " ", `"`, "")
 func (a *app) logger(now func() time.Time) zerolog.Logger {
 	terminal := report.IsTerminal(a.stderr)
 	if a.log == nil {
-		a.log = newLogQueue(a.stderr, func(dropped int64) {
-			direct := newLogger(a.stderr, terminal, now)
+		out := a.stderr
+		if file, ok := out.(*os.File); ok && terminal {
+			out = colorable.NewColorable(file) // older Windows consoles would print the colours' codes
+		}
+		a.log = newLogQueue(out, func(dropped int64) {
+			direct := newLogger(out, terminal, now)
 			direct.Warn().Int64("dropped", dropped).Msg("log lines were dropped while nothing read them")
 		})
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"strings"
 	"sync"
 	"syscall"
@@ -74,19 +75,27 @@ func TestALogThatIsReadLosesNothing(t *testing.T) {
 	})
 }
 
+func needSignals(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("it needs Unix signals and pipes")
+	}
+}
+
 func TestRunCarriesOnAfterAHangUp(t *testing.T) {
+	needSignals(t)
 	d := newDesk(t, rig.Simple+everyMinute)
 	d.lateInNextMinute(100, 100)
 	p := d.start()
 	p.await("stage")
 	d.Check(p.cmd.Process.Signal(syscall.SIGHUP))
-	d.lateInNextMinute(125, 100)
+	d.lateInNextMinute(102, 100)
 	p.await("stage")
-	d.wantHeld("20", 1)
+	d.wantHeld("1.9608", 1) // $200 at $102
 	p.stop(syscall.SIGTERM)
 }
 
 func TestRunTradesAndStopsWhateverBecomesOfStderr(t *testing.T) {
+	needSignals(t)
 	for name, spoil := range map[string]func(d *desk, cmd *exec.Cmd, reader, writer *os.File){
 		"paused": func(d *desk, _ *exec.Cmd, _, writer *os.File) { fillPipe(d, writer) },
 		"broken": func(d *desk, _ *exec.Cmd, reader, _ *os.File) { d.Check(reader.Close()) },
@@ -98,7 +107,7 @@ func TestRunTradesAndStopsWhateverBecomesOfStderr(t *testing.T) {
 			d := newDesk(t, rig.Simple+everyMinute)
 			d.lateInNextMinute(100, 100)
 			d.bot(0, "run", "--once")
-			d.lateInNextMinute(125, 100)
+			d.lateInNextMinute(102, 100)
 
 			reader, writer, err := os.Pipe()
 			d.Check(err)
@@ -118,6 +127,8 @@ func TestRunTradesAndStopsWhateverBecomesOfStderr(t *testing.T) {
 			case <-ordered:
 			case err := <-ended:
 				t.Fatalf("the bot ended before it traded: %v", err)
+			case <-time.After(2 * time.Minute): // a hang must not leave the bot running
+				t.Fatal("the bot did not trade")
 			}
 			d.bot(0, "flatten", "--yes") // it waits for the tick to end
 			d.wantHeld("0", 2)

@@ -32,9 +32,6 @@ type desk struct {
 }
 
 func newDesk(t *testing.T, configText string) *desk {
-	if runtime.GOOS == "windows" {
-		t.Skip("it needs signals")
-	}
 	t.Parallel()
 	return deskOn(rig.New(t, configText))
 }
@@ -119,6 +116,11 @@ func (p *daemon) await(message string) (line logLine) {
 
 func (p *daemon) stop(signal os.Signal) {
 	p.T.Helper()
+	if runtime.GOOS == "windows" { // where one process can send another no gentler signal
+		p.Check(p.cmd.Process.Kill())
+		_ = p.cmd.Wait() // it reports the kill
+		return
+	}
 	p.Check(p.cmd.Process.Signal(signal))
 	p.await("stopped")
 	p.Check(p.cmd.Wait())
@@ -147,11 +149,11 @@ func TestRunUnderCronStopsAndCarriesOn(t *testing.T) {
 	d.lateInNextMinute(100, 100)
 	p := d.start()
 	p.await("stage")
-	d.lateInNextMinute(125, 100)
+	d.lateInNextMinute(102, 100)
 	if line := p.await("stage"); line.Stage != 1 { // this one came from cron
 		t.Fatal(line)
 	}
-	d.wantHeld("20", 1)
+	d.wantHeld("1.9608", 1)
 	d.bot(exitFailed, "run", "--once")
 	if status := d.bot(0, "status"); !strings.HasPrefix(string(status), "RUNNING") {
 		t.Errorf("%s", status)
@@ -167,7 +169,7 @@ func TestRunUnderCronStopsAndCarriesOn(t *testing.T) {
 	if line := p.await("stage"); line.Stage != 2 {
 		t.Fatal(line)
 	}
-	d.wantHeld("5", 2)
+	d.wantHeld("0.0392", 2)
 	d.bot(0, "flatten", "--yes")
 	d.wantHeld("0", 3)
 	p.stop(os.Interrupt)
@@ -177,7 +179,7 @@ func TestAKillBetweenAcceptanceAndReplyLeavesOneOrder(t *testing.T) {
 	d := newDesk(t, rig.Simple+everyMinute)
 	d.lateInNextMinute(100, 100)
 	d.bot(0, "run", "--once")
-	d.lateInNextMinute(125, 100)
+	d.lateInNextMinute(102, 100)
 
 	d.mu.Lock()
 	p, killed := d.start(), make(chan error)
@@ -194,8 +196,8 @@ func TestAKillBetweenAcceptanceAndReplyLeavesOneOrder(t *testing.T) {
 	}
 
 	d.bot(0, "run", "--once")
-	d.wantHeld("20", 1)
-	if held := d.Snapshot().State.Stocks[0].Held.String(); held != "20" {
+	d.wantHeld("1.9608", 1)
+	if held := d.Snapshot().State.Stocks[0].Held.Round(4).String(); held != "1.9608" {
 		t.Errorf("the journal has %s shares", held)
 	}
 }

@@ -136,9 +136,15 @@ func readFiles(paths []string, opts Options, keep filter) ([]*File, error) {
 	return files, cmp.Or(errs...)
 }
 
-// filesAt returns the price files in a folder, by name, or else the path itself.
+// filesAt returns the price files in a folder or that match a pattern, by name, or else the path itself.
 func filesAt(path string) ([]string, error) {
-	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+	info, err := os.Stat(path)
+	if err != nil && strings.Contains(path, "*") { // the shells of Windows leave *.csv to the program
+		if matches, _ := filepath.Glob(path); len(matches) > 0 {
+			return slices.DeleteFunc(matches, func(name string) bool { return !isPriceFile(name) }), nil
+		}
+	}
+	if err != nil || !info.IsDir() {
 		return []string{path}, nil //nolint:nilerr // opening the file reports it
 	}
 	entries, err := os.ReadDir(path)

@@ -40,6 +40,7 @@ func TestLoadPanel(t *testing.T) {
 		{"stocks", Options{Every: "1w"}, "[ko NEW pep_us] 12 18 [[11 13] [0 8] [21 23]]", ""},
 		{"stocks", Options{Every: "2"}, "[ko NEW pep_us] 11 15 17 [[10 12 0] [0 30 0] [20 0 23]]", ""},
 		{"stocks", Options{FromDate: "2024-01-16", Splits: []string{"new:2024-01-17:4"}}, "[ko NEW pep_us] 16 17 18 [[13 0 0] [7.75 0 8] [22 23 0]]", ""},
+		{"stocks/*o*.csv stocks/p*", Options{}, "[ko pep_us] 11 12 15 16 17 [[10 11 12 13 0] [20 21 0 22 23]]", ""},
 		{"many.csv ko.csv", Options{}, "[BAD XOM PEP KO.US ko] 11 12 15 16 [[1 1 0 0] [30 31 0 0] [20 21 0 0] [10 11 0 0] [10 11 12 13]]", ""},
 	} {
 		panel, err := LoadPanel(strings.Fields(c.files), c.opts)

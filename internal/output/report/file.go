@@ -39,7 +39,10 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	if err := CheckReplaceable(path); err != nil { // a bot may have started during a long write
 		return err
 	}
-	return os.Rename(partial, path)
+	if err := os.Rename(partial, path); err != nil { // Windows replaces no file that is open
+		return fmt.Errorf("cannot replace %s: %w: close any program that has it open, or choose another name", path, errors.Unwrap(err))
+	}
+	return nil
 }
 
 // CheckReplaceable refuses a path that no output may take: a journal, its backup or one of its side

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -76,5 +77,31 @@ func TestAFailedWriteLeavesTheOldFileAndNoOther(t *testing.T) {
 	now, _ := os.ReadFile("out.csv")
 	if files, _ := os.ReadDir("."); !errors.Is(err, io.ErrShortWrite) || string(now) != "old" || len(files) != 1 {
 		t.Errorf("it holds %q, among %v: %v", now, files, err)
+	}
+}
+
+func TestAFileThatIsOpenIsReplacedOrNamed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write := func(text string) error {
+		return WriteFile("out.csv", func(w io.Writer) error { _, err := io.WriteString(w, text); return err })
+	}
+	if err := write("old"); err != nil {
+		t.Fatal(err)
+	}
+	inSpreadsheet, err := os.Open("out.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer inSpreadsheet.Close()
+	err, want := write("new"), "new"
+	if runtime.GOOS == "windows" {
+		want = "old"
+		if err == nil || !strings.Contains(err.Error(), "close any program that has it open") {
+			t.Errorf("the error is %v", err)
+		}
+	}
+	text, _ := os.ReadFile("out.csv")
+	if files, _ := os.ReadDir("."); string(text) != want || len(files) != 1 {
+		t.Errorf("the folder holds %v, with %q, after %v", files, text, err)
 	}
 }
