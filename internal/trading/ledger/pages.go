@@ -43,7 +43,8 @@ func (c Comparison) charts() []chart.Chart {
 	charts := []chart.Chart{value}
 	if len(c.Differences) > 0 {
 		names := c.Differences[0].Books
-		band := chart.Series{Name: "95% interval, valid at every look", Color: chart.Muted, Style: chart.Band, Points: l.leadLow.Points(), Upper: l.leadHigh.Points()}
+		band := chart.Series{Name: "95% interval, valid at every look", Color: chart.Muted, Style: chart.Band}
+		band.Points, band.Upper = l.leadLow.Points(), l.leadHigh.Points()
 		lead := chart.Series{Name: "difference", Color: chart.Ink, Style: chart.Line, Points: l.lead.Points()}
 		charts = append(charts, books.OverTime(curves, fmt.Sprintf("Gain of %s less %s", names[0], names[1]),
 			"As a share of capital. While the band spans zero, it may be chance.", chart.Percent,

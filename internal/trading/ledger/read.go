@@ -21,6 +21,7 @@ type View struct {
 	Orders     []journal.ShownOrder // the latest, newest first
 }
 
+// ordersShown is the least that a view lists. It lists all of the last stage, which may be more.
 const ordersShown = 10
 
 // withJournal opens a config's journal for reading, and runs work on it.
@@ -65,7 +66,7 @@ func (l *Ledger) Follow(ctx context.Context, j *journal.Journal, snapshot journa
 	if j == nil {
 		snapshot.State = l.state
 	} else {
-		orders, err := j.RecentOrders(ordersShown)
+		orders, err := j.RecentOrders(max(ordersShown, len(snapshot.Orders)))
 		if err := errors.Join(err, l.catchUp(ctx, j, snapshot)); err != nil {
 			return View{}, err
 		}

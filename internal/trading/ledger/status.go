@@ -167,6 +167,9 @@ func (s Status) headline() (state, detail string) {
 	case s.heldBack:
 		state, detail = "In doubt", detail+" No order rests on "+s.doubted()+" until that ends. "+s.Doubts[0].sentence()
 	}
+	if state != "In doubt" && len(s.Doubts) > 1 {
+		detail += " In doubt are " + s.doubted() + "."
+	}
 	if failing {
 		detail += " " + report.Sentence("it has been failing "+*s.Trouble)
 	}

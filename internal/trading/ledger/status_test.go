@@ -77,6 +77,7 @@ func TestADoubtThatIsAlsoTheHaltOrTheTroubleIsSaidOnce(t *testing.T) {
 	s.State.Doubts = []journal.Doubt{{Text: "the first. Do this"}, {Text: "the second"}, {Text: "the third"}}
 	s.Halt, s.Pulse.Trouble = &journal.Halt{Reason: "the first. Do this"}, "no stage: the second"
 	text := describe(s, newLedger(t, twoPairs).standings(), true, now).String()
+	wantText(t, text, "In doubt are the readings of A.")
 	for _, word := range []string{"first", "second", "third"} {
 		if strings.Count(text, word) != 1 {
 			t.Errorf("the %s doubt in:\n%s", word, text)
