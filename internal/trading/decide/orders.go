@@ -90,11 +90,13 @@ func (d Desk) free() []bool {
 }
 
 // orphan reports whether all of a stock's pairs are retired.
-func (d Desk) orphan(stock int) bool {
-	return !slices.ContainsFunc(d.Pairs, func(pair [2]int) bool {
-		return (pair[0] == stock || pair[1] == stock) && !retired(d.Snapshot.State, pair)
+func orphan(c *config.Config, state journal.State, stock int) bool {
+	return !slices.ContainsFunc(c.Pairs, func(pair [2]int) bool {
+		return (pair[0] == stock || pair[1] == stock) && !retired(state, pair)
 	})
 }
+
+func (d Desk) orphan(stock int) bool { return orphan(d.Config, d.Snapshot.State, stock) }
 
 // holding returns a stock's shares and its target, as if every kind of order were allowed.
 func (d Desk) holding(stock int) broker.Holding {

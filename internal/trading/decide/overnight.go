@@ -69,6 +69,10 @@ func (j *judge) weighPast(stock int, past *Past) {
 		j.keep(stock, History)
 		if !near(shown, 1) || recorded != 1 {
 			j.awaitPrice(stock)
+			if state.Split == 0 {
+				j.discountSplit(stock, recorded)
+				j.discountSplit(stock, shown)
+			}
 		}
 		return
 	}
@@ -101,6 +105,14 @@ func (j *judge) weighPast(stock int, past *Past) {
 	}))
 	if past.Complete && (view.bar.Close > 0 || near(shown, 1) && recorded == 1) {
 		state.Checked = j.today()
+	}
+}
+
+// discountSplit keeps a split that no believed bar can confirm yet from counting toward max_drawdown.
+func (j *judge) discountSplit(stock int, ratio float64) {
+	view := &j.stocks[stock]
+	if distance(view.price*ratio, view.base) < distance(view.price, view.base) {
+		view.price *= ratio
 	}
 }
 
@@ -173,12 +185,15 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 	if view.base == 0 || state.SplitDay.Equal(j.today()) || !state.Priced.Before(j.today()) {
 		return false
 	}
+	yesterday := cmp.Or(state.Price, view.base) // a journal of format 1 has only the last stage's price
 	today := j.todaysPrice(stock)
 	if today == 0 {
 		j.keep(stock, SplitLike)
+		if d, _ := find(j.State.Doubts, stock, SplitLike); !d.Stopped {
+			j.discountSplit(stock, cmp.Or(j.likelySplit(stock, yesterday/view.price), 1))
+		}
 		return false
 	}
-	yesterday := cmp.Or(state.Price, view.base) // a journal of format 1 has only the last stage's price
 	ratio := j.likelySplit(stock, yesterday/today)
 	openedAsBefore := slices.ContainsFunc(j.Reading.Stocks[stock].Bars, func(bar broker.Bar) bool {
 		return !bar.Time.Before(j.today()) && near(bar.Close, yesterday)

@@ -33,6 +33,9 @@ func (j *judge) weighStock(stock int) {
 	view, state := &j.stocks[stock], &j.State.Stocks[stock]
 	view.position = j.Positions[state.Symbol]
 	view.mark = MarkOf(view.position)
+	if orphan(j.Config, j.State, stock) && state.Held.IsZero() && Agrees(*state, view.position) && OpenOrder(j.before.Orders, stock) == nil {
+		return // nothing rests on it any more
+	}
 	if id := view.position.AssetID; id != "" && state.AssetID == "" {
 		state.AssetID = id
 	}
