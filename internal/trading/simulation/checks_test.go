@@ -211,13 +211,13 @@ func (w *world) oddBars(k *stock) bool { return k.silent || w.lastBar.Sub(k.oddB
 func (w *world) hasCause(d journal.Doubt, before moment) bool {
 	told := w.told()
 	if d.Stock == journal.WholeAccount {
-		// With the bot's own count out of date, nothing says whether the positions or the equity are wrong.
-		miscounted := w.miscounted(before)
+		// With the bot's own shares or prices out of date, nothing says which of the others is wrong.
+		miscounted := w.miscounted(before) || w.lie != nil && w.lie.stock != nil && w.lie.stock.eventful
 		return map[string]bool{
 			decide.Equity:      told.Equity != "" || told.Cash != "" || told.MarksInEquity || len(told.Qty)+len(told.Mark) > 0 && miscounted,
 			decide.Cash:        told.Cash != "" || w.transfer != 0,
 			decide.BuyingPower: told.BuyingPower != "" || slices.Contains(before.ordering, true),
-			decide.Others:      len(told.Qty)+len(told.Mark) > 0 || miscounted && (w.lie != nil || w.transfer != 0),
+			decide.Others:      len(told.Qty)+len(told.Mark) > 0 || before.ownersTrades != 0,
 			decide.Blocked:     w.blocked,
 		}[d.Kind]
 	}

@@ -115,10 +115,11 @@ func (w *world) overnight(session broker.Session) {
 	}
 }
 
-// corporateAction gives a stock at most one between its stages: two can be read in more ways than one.
+// corporateAction gives a stock none on top of another or of a large move, since its last stage:
+// the two could be read in more ways than one.
 func (w *world) corporateAction(k *stock, day time.Time) {
 	switch {
-	case k.eventful:
+	case k.eventful || math.Abs(k.level()/k.accepted-1) > 0.12:
 	case w.happens("market: split", 0.012):
 		w.split(k, day)
 	case w.happens("lie: record of a split that never was", 0.005):

@@ -72,7 +72,10 @@ func (w *world) ordering(k *stock) bool {
 
 // messageToAnswer returns the text of a halt or an alert whose cause is real, or "".
 func (w *world) messageToAnswer() string {
-	hidden := slices.ContainsFunc(w.stocks, func(k *stock) bool { return w.Sim.Now().Before(k.hiddenUntil) })
+	// A resume accepts what the broker shows, so the owner waits until that is the truth.
+	hidden := slices.ContainsFunc(w.stocks, func(k *stock) bool {
+		return w.Sim.Now().Before(k.hiddenUntil) || !k.silent && k.oddBar.Equal(w.lastBar)
+	})
 	if w.lie != nil || w.blocked || hidden {
 		return ""
 	}
