@@ -126,7 +126,7 @@ func (w *world) readJournal(before moment) {
 }
 
 // checkTransfers demands that money which the bot takes for a transfer has really moved. A trade of
-// the owner's that came at the same time may be taken for two transfers that cancel.
+// the owner's that came at the same time may pass for a part of it.
 func (w *world) checkTransfers(were float64, before moment) {
 	accepted := w.seen.State.Transfers - were
 	if accepted == 0 {
@@ -135,9 +135,7 @@ func (w *world) checkTransfers(were float64, before moment) {
 	w.assert(w.transfer != 0 && math.Abs(accepted-w.transfer) <= w.slack(before)+before.ownersTrades,
 		"took %v for a transfer, where %v had moved", accepted, w.transfer)
 	w.falls.equity.shift(before.Equity-w.transfer, accepted)
-	if w.transfer -= accepted; math.Abs(w.transfer) < w.slack(before) && w.ownersTrades() == 0 {
-		w.transfer = 0
-	}
+	w.transfer -= accepted
 }
 
 // ownersTrades returns the dollars of the other stock that the owner has bought, and the bot not counted yet.
@@ -183,6 +181,9 @@ func (w *world) checkTick(before moment, outcome live.Outcome, err error) {
 			k.seenPrice = k.price
 		}
 	}
+	if len(doubts) == 0 && w.lie == nil && !w.miscounted(before) && math.Abs(w.transfer) < w.slack(before) {
+		w.transfer = 0 // what is left of it is too small to doubt
+	}
 	w.checkThatACrashStops(before, doubts)
 	if halt := s.Halt; halt != nil {
 		byUser := w.userHalt && (halt.Kind == "manual" || halt.Kind == "flatten")
@@ -215,8 +216,8 @@ func (w *world) hasCause(d journal.Doubt, before moment) bool {
 		miscounted := w.miscounted(before) || w.lie != nil && w.lie.stock != nil && w.lie.stock.eventful
 		return map[string]bool{
 			decide.Equity:      told.Equity != "" || told.Cash != "" || told.MarksInEquity || len(told.Qty)+len(told.Mark) > 0 && miscounted,
-			decide.Cash:        told.Cash != "" || w.transfer != 0,
-			decide.BuyingPower: told.BuyingPower != "" || slices.Contains(before.ordering, true),
+			decide.Cash:        told.Cash != "" || w.transfer != 0 || told.Qty["OTHER"] != "" && before.ownersTrades != 0,
+			decide.BuyingPower: told.BuyingPower != "" || slices.Contains(before.ordering, true) || w.lie != nil && w.transfer != 0,
 			decide.Others:      len(told.Qty)+len(told.Mark) > 0 || before.ownersTrades != 0,
 			decide.Blocked:     w.blocked,
 		}[d.Kind]
