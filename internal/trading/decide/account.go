@@ -121,6 +121,8 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 		return equity + rest
 	case explained || !transferred && own.cash.plus(others.cash).holds(change, slack):
 		return equity
+	case others.unpriced && math.Abs(inEquity) <= slack: // the owner has traded a holding that cannot be read
+		return equity
 	}
 	if d, lasts := j.earlier(journal.WholeAccount, Cash); lasts && math.Abs(rest-d.Size) > slack {
 		j.forget(journal.WholeAccount, Cash)

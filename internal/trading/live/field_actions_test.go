@@ -5,6 +5,7 @@ package live_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -127,6 +128,35 @@ func TestEveryKindOfPayoutIsNoReturnAndNoHalt(t *testing.T) {
 			s.wantCalm()
 			s.wantReturn(0)
 			s.wantHeld(c.held)
+		})
+	}
+}
+
+func TestAPayoutTooLargeToIgnoreIsNotCalledASplit(t *testing.T) {
+	s := newScene(t, sceneRisk)
+	s.Sim.AddAction("A", fakealpaca.Action{Type: "spin_off", Day: s.night(), Factor: 0.5})
+	s.at(15, 50, 62.5, 80)
+	s.tick()
+	wantHalt(s.Rig, s.outcome, "paid out 50", "bot resume")
+	s.Check(s.Resume())
+	s.minutes(1)
+	s.wantReturn(0)
+	s.wantHeld("40 -25")
+}
+
+func TestABadPrintOnTheDayOfASplitClosesNothing(t *testing.T) {
+	for name, late := range map[string]time.Time{"on record": {}, "not reported yet": fakealpaca.Never} {
+		t.Run(name, func(t *testing.T) {
+			s := newScene(t, sceneRisk)
+			split := fakealpaca.Split(s.night(), 4)
+			split.Recorded, split.Adjusted = late, late
+			s.Sim.AddAction("A", split)
+			s.at(15, 50, 31.25, 80)
+			s.Sim.Misprint("A", s.lastBar, 35, fakealpaca.Never)
+			s.tick()
+			s.minutes(2)
+			s.wantSaid("split")
+			s.wantUntouched()
 		})
 	}
 }

@@ -95,6 +95,15 @@ func TestACashTransferIsAcceptedAndIsNoGainOrLoss(t *testing.T) {
 	}
 }
 
+func TestATransferDoesNotHideBehindAWrongShareCount(t *testing.T) {
+	s := sharedScene(t)
+	lieAbout["long qty"](s, fakealpaca.Doubled) // as if $2,600 had gone on 20 more shares
+	s.Sim.Deposit(-2600)
+	s.stage(130, 78, 130)
+	s.wantSaid("transfer")
+	s.wantUntouched()
+}
+
 func TestABadPrintWaitsForTheNextBar(t *testing.T) {
 	for name, held := range map[string]bool{"held": true, "with no mark to tell by": false} {
 		t.Run(name, func(t *testing.T) {
@@ -111,6 +120,16 @@ func TestABadPrintWaitsForTheNextBar(t *testing.T) {
 			s.wantCleanEnd()
 		})
 	}
+}
+
+func TestAWrongFeedThatComesRightIsNoCrash(t *testing.T) {
+	s := newScene(t, sceneRisk)
+	s.print = func(truth float64) float64 { return truth / 4 }
+	s.stage(130, 78)
+	s.minutes(4)
+	s.print = nil
+	s.minutes(2)
+	s.wantCleanEnd()
 }
 
 func TestARealJumpIsTakenAMinuteLate(t *testing.T) {
@@ -146,8 +165,9 @@ func TestARevisedBarStaysInTheBooks(t *testing.T) {
 func TestHoldingsThatAreNotOursNeverBlock(t *testing.T) {
 	for _, lie := range fakealpaca.EveryLie {
 		for name, tell := range map[string]func(*fakealpaca.Lies){
-			"mark": func(l *fakealpaca.Lies) { l.Mark["OTHER"] = lie },
-			"qty":  func(l *fakealpaca.Lies) { l.Qty["OTHER"] = lie },
+			"mark":           func(l *fakealpaca.Lies) { l.Mark["OTHER"] = lie },
+			"mark in equity": func(l *fakealpaca.Lies) { l.Mark["OTHER"], l.MarksInEquity = lie, true },
+			"qty":            func(l *fakealpaca.Lies) { l.Qty["OTHER"] = lie },
 		} {
 			t.Run(name+" "+string(lie), func(t *testing.T) {
 				s := newScene(t, sceneRisk)
