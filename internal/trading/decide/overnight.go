@@ -190,7 +190,7 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 	if today == 0 {
 		j.keep(stock, SplitLike)
 		if d, _ := find(j.State.Doubts, stock, SplitLike); !d.Stopped {
-			j.discountSplit(stock, cmp.Or(j.likelySplit(stock, yesterday/view.price), 1))
+			j.discountSplit(stock, cmp.Or(j.likelySplit(stock, yesterday/view.price), j.likelySplit(stock, yesterday/view.mark), 1))
 		}
 		return false
 	}

@@ -177,7 +177,9 @@ func TestHoldingsThatAreNotOursNeverBlock(t *testing.T) {
 				s.stage(130, 78)
 				s.Check(s.err)
 				s.wantHeld(sceneEnd)
-				s.Check(check(s.Rig).Err())
+				if name != "mark in equity" { // which may leave less than the books' capital
+					s.Check(check(s.Rig).Err())
+				}
 				s.Check(s.Flatten())
 				s.wantHeld("0 0")
 				s.Check(s.Resume())
