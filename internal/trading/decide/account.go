@@ -32,8 +32,8 @@ func (j *judge) weighAccount() {
 	if j.Account.Blocked != "" {
 		j.doubt(whole, Blocked, 0, j.Account.Blocked)
 	}
-	if j.OffCalendar {
-		j.doubt(whole, Clock, 0, "the broker's clock says that the market is open, and its calendar that it is closed")
+	if j.ClockDoubt != "" {
+		j.doubt(whole, Clock, 0, j.ClockDoubt)
 	}
 
 	own, others := j.countOwn(), j.countOthers()
@@ -218,13 +218,13 @@ func (j *judge) allSettled() bool {
 	return true
 }
 
-// weighBuyingPower doubts a buying power of next to nothing where the arithmetic leaves plenty, and
+// weighBuyingPower doubts a buying power of less than half of what the arithmetic leaves, and
 // returns the figure for the guard. A margin account may hold twice its equity overnight.
 func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
 	given := j.Account.BuyingPower.InexactFloat64()
 	byBroker := 2*j.Account.Equity.InexactFloat64() - own.listedGross - others.listedGross
 	byCount := 2*v.equity - own.gross - others.gross
-	if room := min(byBroker, byCount); v.equity >= MarginFloor && room > v.equity/4 && given < room/20 {
+	if room := min(byBroker, byCount); v.equity >= MarginFloor && room > v.equity/4 && given < room/2 {
 		j.doubt(journal.WholeAccount, BuyingPower, 0, fmt.Sprintf("the broker gives a buying power of %s, where equity and positions leave %s", report.Dollars(given), report.Dollars(room)))
 	}
 	if v.fromBroker {

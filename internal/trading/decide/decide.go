@@ -21,7 +21,7 @@ import (
 type Reading struct {
 	Now            time.Time
 	Slot           time.Time // the schedule's latest, or zero if there is none
-	OffCalendar    bool      // the calendar has no session now
+	ClockDoubt     string    // how the broker's clock is contradicted, or ""
 	Account        broker.Account
 	AccountFailure error // why Account could not be read
 	Positions      map[string]broker.Position

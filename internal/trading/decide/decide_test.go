@@ -193,8 +193,9 @@ var lies = map[string]struct {
 	"cash comes":     {addCash(500_000), "1 [cash] -", "2 [] -"},
 	"a fee":          {addCash(-30), "2 [] -", "2 [] -"},
 	"no power":       {func(r *decide.Reading) { r.Account.BuyingPower = decimal.Zero }, "1 [buying_power] -", "2 [] -"},
+	"little power":   {func(r *decide.Reading) { r.Account.BuyingPower = decimal.NewFromInt(40_000) }, "1 [buying_power] -", "2 [] -"},
 	"blocked":        {func(r *decide.Reading) { r.Account.Blocked = "blocked" }, "1 [blocked] blocked", "1 [blocked] blocked"},
-	"off calendar":   {func(r *decide.Reading) { r.OffCalendar = true }, "1 [clock] -", "1 [clock] clock"},
+	"off calendar":   {func(r *decide.Reading) { r.ClockDoubt = "the clock is wrong" }, "1 [clock] -", "1 [clock] clock"},
 	"no positions": {func(r *decide.Reading) { r.Positions = nil },
 		"1 [unexplained_position unexplained_position] -", "1 [unexplained_position unexplained_position] unexplained_position"},
 	"an unpriced holding": {func(r *decide.Reading) {

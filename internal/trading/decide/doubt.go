@@ -77,7 +77,7 @@ var policies = map[string]policy{
 	Cash:        {30 * time.Minute, accepted, "The bot waits half an hour, and then takes it for a transfer; `bot resume` does that now", false},
 	BuyingPower: {5 * time.Minute, accepted, "The bot waits five minutes, and then fits its targets to it; `bot resume` does that now", false},
 	Others:      {15 * time.Minute, accepted, "The bot trades on, and counts them at their earlier value for 15 minutes; `bot resume` accepts the new one now", false},
-	Clock:       {30 * time.Minute, stops, "The bot waits until they agree; `bot resume` goes by the clock", false},
+	Clock:       {30 * time.Minute, stops, "The bot waits until they agree; `bot resume` trades on whenever the bars are fresh", false},
 	Blocked:     {0, stops, "Positions were left as they are. Lift the block on Alpaca's dashboard, and the bot carries on; `bot resume` checks that it is lifted", true},
 }
 

@@ -52,7 +52,7 @@ func (d *Demo) takeStage(ctx context.Context) (live.Outcome, error) {
 	}
 	d.Simulator.AdvanceTo(due)
 	const mostResumes = 3 // one doubt may hide another
-	staged := false
+	staged, doubted := false, map[int]bool{}
 	for resumes := 0; ; resumes++ {
 		outcome, err := d.Bot.Tick(ctx)
 		if err != nil && len(outcome.Doubts) == 0 {
@@ -70,7 +70,12 @@ func (d *Demo) takeStage(ctx context.Context) (live.Outcome, error) {
 		case resumes == mostResumes:
 			return outcome, errors.New("the bot cannot go on: " + doubts[0].Text)
 		}
-		d.doubted += len(doubts)
+		for _, doubt := range doubts {
+			if !doubted[doubt.Stock] { // one price may raise several doubts
+				doubted[doubt.Stock] = true
+				d.doubted++
+			}
+		}
 		if _, err := d.Bot.Resume(ctx); err != nil {
 			return outcome, err
 		}

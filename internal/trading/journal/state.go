@@ -94,6 +94,7 @@ func (s State) Symbols() []string {
 type Pulse struct {
 	Tick  time.Time     `json:"tick"`  // by the machine's clock
 	Skew  time.Duration `json:"skew"`  // the broker's clock less the machine's
+	Clock time.Time     `json:"clock"` // the time that the broker gave
 	Due   time.Time     `json:"due"`   // of the oldest slot that has no stage
 	Next  time.Time     `json:"next"`  // when a stage can next be taken
 	Notes []string      `json:"notes"` // why a position is off its target

@@ -41,7 +41,7 @@ func (t *tick) admit(ctx context.Context) error {
 	if err := t.checkEquity(); err != nil {
 		t.Log.Warn().Msg(err.Error())
 	}
-	if err := t.checkSchedule(); err != nil && t.sessions != nil {
+	if err := t.checkSchedule(); err != nil && t.clock.sessions != nil {
 		t.Log.Warn().Msg(err.Error())
 	}
 	if t.journal == nil {

@@ -69,7 +69,7 @@ func (t *tick) announceHalt(pulse *journal.Pulse) {
 // summarizeDay sends one message after each close, if the config asks for it.
 func (t *tick) summarizeDay(pulse *journal.Pulse) {
 	today := broker.Day(t.clock.Now)
-	closedToday := slices.ContainsFunc(t.sessions, func(s broker.Session) bool { return s.Open.After(today) && !s.Close.After(t.clock.Now) })
+	closedToday := slices.ContainsFunc(t.clock.sessions, func(s broker.Session) bool { return s.Open.After(today) && !s.Close.After(t.clock.Now) })
 	if !t.Config.NotifyDaily || t.clock.Open || !closedToday || t.Last == nil || pulse.Summarized.Equal(today) {
 		return
 	}

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/rs/zerolog"
 
@@ -159,32 +158,4 @@ func (b *Bot) Pulse() journal.Pulse {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.pulse
-}
-
-// calendar keeps the sessions around one day.
-type calendar struct {
-	day      time.Time
-	sessions []broker.Session
-}
-
-// sessionsAround reads the calendar as far as it takes to find the next slot: once a day, and again
-// while the clock contradicts it.
-func (b *Bot) sessionsAround(ctx context.Context, clock broker.Clock) (sessions []broker.Session, err error) {
-	now, today := clock.Now, broker.Day(clock.Now)
-	if today.Equal(b.calendar.day) && (!clock.Open || inSession(now, b.calendar.sessions)) {
-		return b.calendar.sessions, nil
-	}
-	for _, days := range []int{40, 400} {
-		if sessions, err = b.Broker.Sessions(ctx, now.AddDate(0, 0, -days), now.AddDate(0, 0, days)); err != nil {
-			return nil, err
-		}
-		if _, found := b.Config.Schedule.Next(now, sessions); found {
-			break
-		}
-	}
-	if len(sessions) == 0 {
-		return nil, errors.New("reading the calendar: bad data from the broker: it lists no trading day")
-	}
-	b.calendar = calendar{today, sessions}
-	return sessions, nil
 }

@@ -90,8 +90,8 @@ func CheckAll(ctx context.Context, setup Setup, connect func() (broker.Broker, e
 	}
 	detail, err := t.checkJournal(ctx)
 	list.add("journal", detail, err)
-	if t.sessions, err = b.sessionsAround(ctx, t.clock); err != nil {
-		list.add("schedule", "", err)
+	if t.clock.calendarErr != nil {
+		list.add("schedule", "", t.clock.calendarErr)
 		return list
 	}
 	detail, err = t.checkData(ctx)
@@ -161,7 +161,7 @@ func (t *tick) checkData(ctx context.Context) (string, error) {
 		if _, err := t.recentBars(ctx, at); errors.Is(err, broker.ErrDataPlan) { // only recent bars show that
 			return "", err
 		}
-		for _, session := range slices.Backward(t.sessions) {
+		for _, session := range slices.Backward(t.clock.sessions) {
 			if !session.Close.After(at) {
 				at, when = session.Close, "the market is closed; at the last close"
 				break
@@ -194,7 +194,7 @@ func (t *tick) checkData(ctx context.Context) (string, error) {
 }
 
 func (t *tick) checkSchedule() error {
-	if t.Config.Schedule.InMarketHours(t.sessions) {
+	if t.Config.Schedule.InMarketHours(t.clock.sessions) {
 		return nil
 	}
 	return fmt.Errorf("the schedule %q names no time inside market hours, 9:30 to 16:00 in New York, in the weeks around today, so any stage would wait for the next open: change it, for example to \"@close-10m\"", t.Config.Schedule)

@@ -19,11 +19,11 @@ func (t *tick) readJournalAndClock(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	t.clock, err = t.Broker.Clock(ctx)
+	t.clock, err = t.readClock(ctx)
 	if errors.Is(err, broker.ErrKeys) && t.started && t.Reconnect != nil { // the user may have mended .env
 		if mended, connectErr := t.Reconnect(); connectErr == nil {
 			t.Broker = mended
-			t.clock, err = t.Broker.Clock(ctx)
+			t.clock, err = t.readClock(ctx)
 		}
 	}
 	if err != nil {
@@ -61,8 +61,10 @@ func (t *tick) observe(ctx context.Context) (decide.Reading, error) {
 	if err := t.readPositions(ctx); err != nil {
 		return decide.Reading{}, err
 	}
-	reading := decide.Reading{Now: now, Slot: t.slot(), Account: t.account, AccountFailure: t.accountErr, Positions: t.positions}
-	reading.OffCalendar = t.sessions != nil && !inSession(now, t.sessions)
+	reading := decide.Reading{
+		Now: now, Slot: t.slot(), ClockDoubt: t.clock.doubt,
+		Account: t.account, AccountFailure: t.accountErr, Positions: t.positions,
+	}
 	due := decide.DuePairs(t.Config, t.Snapshot, reading.Slot, now)
 
 	symbols := t.symbols()
@@ -77,10 +79,6 @@ func (t *tick) observe(ctx context.Context) (decide.Reading, error) {
 		}
 	}
 	return reading, ctx.Err()
-}
-
-func inSession(now time.Time, sessions []broker.Session) bool {
-	return slices.ContainsFunc(sessions, func(s broker.Session) bool { return !now.Before(s.Open) && !now.After(s.Close) })
 }
 
 // readPositions reads the account's positions, and follows one that has changed its ticker.

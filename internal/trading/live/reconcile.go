@@ -153,7 +153,7 @@ func (t *tick) waiting() bool {
 // stillFresh asks the broker's clock again, because the market may have closed or the machine
 // have slept since the tick began.
 func (t *tick) stillFresh(ctx context.Context) (open bool, err error) {
-	clock, err := t.Broker.Clock(ctx)
+	clock, err := t.readClock(ctx)
 	if err != nil {
 		return false, err
 	}

@@ -28,13 +28,13 @@ func (t *tick) report(err error) {
 	pulse := t.Bot.Pulse()
 	pulse.Tick = t.Timer.Now().Round(0)
 	if !t.began.IsZero() {
-		pulse.Skew = t.clock.Now.Sub(t.began.Round(0))
+		pulse.Clock, pulse.Skew = t.clock.told, t.clock.Now.Sub(t.began.Round(0))
 		if off := pulse.Skew.Abs(); off > time.Minute && !t.logged.skew {
 			t.logged.skew = true
 			t.Log.Warn().Msgf("this machine's clock is %v off the broker's; the bot goes by the broker's", off.Round(time.Second))
 		}
 	}
-	if t.sessions != nil {
+	if t.clock.sessions != nil {
 		pulse.Due, pulse.Next = t.nextStage()
 	}
 	t.followFills(&pulse)
@@ -78,9 +78,6 @@ func (t *tick) trouble(err error) string {
 		if n.Trouble {
 			return n.Text
 		}
-	}
-	if !t.clock.Open && inSession(t.clock.Now, t.sessions) && inSession(t.clock.Now.Add(time.Minute), t.sessions) {
-		return "the broker's clock says that the market is closed, and its calendar that it is open. The bot waits for the clock, and so would `bot flatten`"
 	}
 	return ""
 }

@@ -20,9 +20,8 @@ type tick struct {
 	dryRun bool
 	byHand bool // a halt from the user takes the place of any other
 
-	clock      broker.Clock // as it was when the tick began
+	clock      checkedClock // as it was when the tick began
 	began      time.Time    // the same moment by the Timer
-	sessions   []broker.Session
 	account    broker.Account
 	accountErr error                      // why it could not be read, if the tick goes on without it
 	suspect    []int                      // the stocks whose listed shares flatten did not believe
@@ -73,8 +72,6 @@ func (t *tick) run(ctx context.Context) error {
 	if err := t.begin(ctx); err != nil && t.accountErr == nil {
 		return err
 	}
-	var calendarErr error
-	t.sessions, calendarErr = t.sessionsAround(ctx, t.clock)
 	if !t.started && t.accountErr == nil {
 		if err := t.admit(ctx); err != nil {
 			return err
@@ -82,7 +79,7 @@ func (t *tick) run(ctx context.Context) error {
 	}
 	trackErr := t.track(ctx)
 	if !t.clock.Open {
-		return errors.Join(t.accountErr, calendarErr, trackErr)
+		return errors.Join(t.accountErr, t.clock.calendarErr, trackErr)
 	}
 
 	reading, err := t.observe(ctx)
@@ -92,8 +89,8 @@ func (t *tick) run(ctx context.Context) error {
 	if err := t.decide(reading); err != nil {
 		return err
 	}
-	if calendarErr != nil && !t.closing() { // a stage may be due, which would replace the targets
-		return calendarErr
+	if t.clock.calendarErr != nil && !t.closing() { // a stage may be due, which would replace the targets
+		return t.clock.calendarErr
 	}
 	if t.dryRun {
 		err = t.rehearse(ctx)
@@ -206,8 +203,8 @@ func (t *tick) commit(change journal.Change) error {
 
 // slot returns the schedule's latest slot, or zero. The first prices need not wait for one.
 func (t *tick) slot() time.Time {
-	slot, found := t.Config.Schedule.Latest(t.clock.Now, t.sessions)
-	if !found && t.Last == nil && t.sessions != nil {
+	slot, found := t.Config.Schedule.Latest(t.clock.Now, t.clock.sessions)
+	if !found && t.Last == nil && t.clock.sessions != nil {
 		return t.clock.Now.Truncate(time.Minute)
 	}
 	return slot
@@ -222,12 +219,12 @@ func (t *tick) stageDue() bool {
 // nextStage returns since when a stage has been, or will be, due, and when it can be taken.
 func (t *tick) nextStage() (due, next time.Time) {
 	if !t.stageDue() {
-		next, _ = t.Config.Schedule.Next(t.clock.Now, t.sessions)
+		next, _ = t.Config.Schedule.Next(t.clock.Now, t.clock.sessions)
 		return next, next
 	}
-	next, _ = schedule.FirstOpen(t.clock.Now, t.sessions)
+	next, _ = schedule.FirstOpen(t.clock.Now, t.clock.sessions)
 	if t.Last != nil {
-		due, _ = t.Config.Schedule.Next(t.Last.Slot, t.sessions)
+		due, _ = t.Config.Schedule.Next(t.Last.Slot, t.clock.sessions)
 		return due, next
 	}
 	if earlier := t.Bot.Pulse().Due; !earlier.IsZero() && earlier.Before(next) {

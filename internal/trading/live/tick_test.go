@@ -359,11 +359,3 @@ func TestResumeLetsFailedOrdersBeTriedAgain(t *testing.T) {
 	r.Tick()
 	wantHeld(r, "20 0")
 }
-
-func TestAMarketThatReadsClosedAllDayIsAnnounced(t *testing.T) {
-	r := holding(t, "")
-	r.Sim.AdvanceTo(r.Sessions[2].Open)
-	rewrite(r, "/v2/clock", func(body string) string { return strings.Replace(body, `"is_open":true`, `"is_open":false`, 1) })
-	minutes(r, 7)
-	wantIn(r, strings.Join(r.Messages, "\n"), "failing for 5m", "says that the market is closed")
-}

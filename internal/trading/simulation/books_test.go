@@ -11,7 +11,6 @@ import (
 	"github.com/ccsls/ccsls/backtest"
 	"github.com/ccsls/ccsls/broker"
 	"github.com/ccsls/ccsls/internal/trading/decide"
-	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
 	"github.com/ccsls/ccsls/internal/trading/journal"
 	"github.com/ccsls/ccsls/internal/trading/ledger"
 	"github.com/ccsls/ccsls/risk"
@@ -82,8 +81,9 @@ func (w *world) checkAccount(stage *journal.Stage, before moment) {
 		slack += math.Abs(w.transfer)
 	}
 	w.assert(math.Abs(stage.Account.Equity-before.Equity) <= slack, "stored an equity of %v, where it is %v", stage.Account.Equity, before.Equity)
-	briefly := w.told().BuyingPower == fakealpaca.Zero && before.time.Sub(w.lie.since) < 5*time.Minute
-	w.assert(!briefly || before.BuyingPower < before.Equity/2 || stage.Account.BuyingPower > 0, "stored a buying power of 0, where it is %v", before.BuyingPower)
+	briefly := w.told().BuyingPower != "" && before.time.Sub(w.lie.since) < 5*time.Minute
+	w.assert(!briefly || before.BuyingPower < before.Equity/2 || stage.Account.BuyingPower > before.BuyingPower/2-slack,
+		"stored a buying power of %v, where it is %v", stage.Account.BuyingPower, before.BuyingPower)
 }
 
 // checkPrice demands a true price, and the true return to it.

@@ -1,0 +1,97 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/ccsls/ccsls/broker"
+	"github.com/ccsls/ccsls/internal/output/report"
+)
+
+// checkedClock is the broker's clock, held against the machine's and against the calendar.
+type checkedClock struct {
+	broker.Clock           // what the tick goes by
+	told         time.Time // what the broker gave as the time
+	doubt        string    // how the witnesses differ, or ""
+	sessions     []broker.Session
+	calendarErr  error
+}
+
+// longestStandstill is how long the broker's clock may give the same time.
+const longestStandstill = 45 * time.Second
+
+// readClock carries on a clock that stands still by the machine's. It takes the market for open if
+// either the clock or the calendar says so, because a loss must be watched even then.
+func (t *tick) readClock(ctx context.Context) (c checkedClock, err error) {
+	if c.Clock, err = t.Broker.Clock(ctx); err != nil {
+		return c, err
+	}
+	c.told = c.Now
+	pulse := t.Bot.Pulse()
+	byMachine := t.Timer.Now().Round(0).Add(pulse.Skew)
+	standsStill := c.told.Equal(pulse.Clock) && byMachine.Sub(c.told) > longestStandstill
+	if standsStill {
+		c.Now, c.doubt = byMachine, "the broker's clock has stood still since "+report.Stamp(c.told)
+	} else if t.byHand && c.Open { // getting out must not wait for the calendar
+		return c, nil
+	}
+	if c.sessions, c.calendarErr = t.sessionsAround(ctx, c.Clock); c.calendarErr != nil {
+		return c, nil
+	}
+	switch {
+	case standsStill:
+		c.Open = wellInSession(c.Now, c.sessions)
+	case contradicts(c.Clock, c.sessions) && c.Open:
+		c.doubt = "the broker's clock says that the market is open, and its calendar that it is closed"
+	case contradicts(c.Clock, c.sessions):
+		c.Open, c.doubt = true, "the broker's clock says that the market is closed, and its calendar that it is open"
+	}
+	return c, nil
+}
+
+// contradicts reports whether the clock and the calendar differ on whether the market is open.
+func contradicts(clock broker.Clock, sessions []broker.Session) bool {
+	if clock.Open {
+		return !inSession(clock.Now, sessions)
+	}
+	return wellInSession(clock.Now, sessions)
+}
+
+func inSession(now time.Time, sessions []broker.Session) bool {
+	return slices.ContainsFunc(sessions, func(s broker.Session) bool { return !now.Before(s.Open) && !now.After(s.Close) })
+}
+
+// wellInSession leaves out a session's first and last minute, when the clock may be a little off.
+func wellInSession(now time.Time, sessions []broker.Session) bool {
+	return inSession(now.Add(-time.Minute), sessions) && inSession(now.Add(time.Minute), sessions)
+}
+
+// calendar keeps the sessions around one day.
+type calendar struct {
+	day      time.Time
+	sessions []broker.Session
+}
+
+// sessionsAround reads the calendar as far as it takes to find the next slot: once a day, and again
+// while the clock contradicts it.
+func (b *Bot) sessionsAround(ctx context.Context, clock broker.Clock) (sessions []broker.Session, err error) {
+	now, today := clock.Now, broker.Day(clock.Now)
+	if today.Equal(b.calendar.day) && !contradicts(clock, b.calendar.sessions) {
+		return b.calendar.sessions, nil
+	}
+	for _, days := range []int{40, 400} {
+		if sessions, err = b.Broker.Sessions(ctx, now.AddDate(0, 0, -days), now.AddDate(0, 0, days)); err != nil {
+			return nil, err
+		}
+		if _, found := b.Config.Schedule.Next(now, sessions); found {
+			break
+		}
+	}
+	if len(sessions) == 0 {
+		return nil, errors.New("reading the calendar: bad data from the broker: it lists no trading day")
+	}
+	b.calendar = calendar{today, sessions}
+	return sessions, nil
+}
