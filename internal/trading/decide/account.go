@@ -100,6 +100,9 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	change := cash - j.State.Cash
 	// A trade leaves the equity as it was. So what the equity shows of the change is no trade's.
 	inEquity := j.Account.Equity.InexactFloat64() - j.State.Cash - own.known - others.known
+	if revalued := own.listed - own.known - own.bought; math.Abs(inEquity-revalued) < math.Abs(inEquity) {
+		inEquity -= revalued // that much is the broker's other prices for the bot's stocks
+	}
 	ownTraded, othersTraded, transferred := guessTrades(change-inEquity, slack/2, own, others)
 	if transferred = transferred && min(math.Abs(change), math.Abs(inEquity)) > slack; !transferred {
 		ownTraded, othersTraded, _ = guessTrades(change, slack, own, others)
@@ -110,7 +113,9 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 		j.adoptOtherShares(others.shown)
 	}
 	explained := !transferred && math.Abs(rest) <= slack+priceDrift*math.Abs(only(ownTraded, own.bought)+only(othersTraded, others.bought))
-	if explained && own.cash == (span{}) && (othersTraded || others.bought == 0) {
+	byEquity := j.Account.Equity.InexactFloat64() - own.listed - others.listed
+	borneOut := math.Abs(cash-byEquity) <= math.Abs(j.State.Cash-byEquity) // or a stale figure would creep in
+	if explained && borneOut && own.cash == (span{}) && (othersTraded || others.bought == 0) {
 		j.State.Cash = cash
 	}
 	j.weighOthers(own, cash, slack)
@@ -121,7 +126,7 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 		return equity + rest
 	case explained || !transferred && own.cash.plus(others.cash).holds(change, slack):
 		return equity
-	case others.unpriced && math.Abs(inEquity) <= slack: // the owner has traded a holding that cannot be read
+	case math.Abs(inEquity) <= slack: // a transfer would show in the equity too
 		return equity
 	}
 	if d, lasts := j.earlier(journal.WholeAccount, Cash); lasts && math.Abs(rest-d.Size) > slack {
@@ -222,10 +227,13 @@ func (j *judge) allSettled() bool {
 // returns the figure for the guard. A margin account may hold twice its equity overnight.
 func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
 	given := j.Account.BuyingPower.InexactFloat64()
-	byBroker := 2*j.Account.Equity.InexactFloat64() - own.listedGross - others.listedGross
+	byBroker := 2*j.Account.Equity.InexactFloat64() - max(own.listedGross, own.gross) - max(others.listedGross, others.gross)
 	byCount := 2*v.equity - own.gross - others.gross
-	if room := min(byBroker, byCount); v.equity >= MarginFloor && room > v.equity/4 && given < room/2 {
+	if room := min(byBroker, byCount); v.equity >= MarginFloor && room-given > v.equity/4 && given < room/2 {
 		j.doubt(journal.WholeAccount, BuyingPower, 0, fmt.Sprintf("the broker gives a buying power of %s, where equity and positions leave %s", report.Dollars(given), report.Dollars(room)))
+	}
+	if overdraft := max(byBroker, byCount); given <= 0 && overdraft < 0 { // which the broker shows as 0
+		return overdraft
 	}
 	if v.fromBroker {
 		return given

@@ -178,8 +178,9 @@ func (j *judge) noteSplit(stock int, ratio float64, payout bool) {
 var usualSplits = []float64{1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50,
 	1. / 2, 1. / 3, 1. / 4, 1. / 5, 1. / 6, 1. / 8, 1. / 10, 1. / 12, 1. / 15, 1. / 20, 1. / 25, 1. / 30, 1. / 50}
 
-// looksLikeASplit doubts a day's first price if it stands to the one before as after a split. That
-// much of the move counts toward max_drawdown only once the bot has waited for a record in vain.
+// looksLikeASplit doubts a day's first price if it stands to the one before as after a split. The
+// books leave that much of the move out. The account's equity takes it in once the bot has waited
+// for a record in vain, since a paper account loses the money either way.
 func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 	view, state := &j.stocks[stock], &j.State.Stocks[stock]
 	if view.base == 0 || state.SplitDay.Equal(j.today()) || !state.Priced.Before(j.today()) {
@@ -189,8 +190,11 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 	today := j.todaysPrice(stock)
 	if today == 0 {
 		j.keep(stock, SplitLike)
+		ratio := cmp.Or(j.likelySplit(stock, yesterday/view.price), j.likelySplit(stock, yesterday/view.mark), 1)
 		if d, _ := find(j.State.Doubts, stock, SplitLike); !d.Stopped {
-			j.discountSplit(stock, cmp.Or(j.likelySplit(stock, yesterday/view.price), j.likelySplit(stock, yesterday/view.mark), 1))
+			j.discountSplit(stock, ratio)
+		} else if !d.Accepted {
+			view.base /= ratio
 		}
 		return false
 	}
@@ -209,6 +213,8 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 	held, shown := state.Held.InexactFloat64(), view.position.Qty.InexactFloat64()
 	if sharesSplitToo := held != 0 && near(shown/held, ratio); sharesSplitToo || !d.Stopped {
 		view.price = today * ratio
+	} else {
+		view.base /= ratio
 	}
 	return true
 }

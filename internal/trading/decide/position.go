@@ -23,7 +23,8 @@ func (j *judge) weighPosition(stock int) {
 		}
 		return
 	}
-	if order != nil && position.Qty.Equal(state.Held.Add(order.Qty).Sub(order.Filled)) && position.Unreadable == "" {
+	suspect := slices.Contains(Suspect(j.before.State, j.Positions, j.Account), stock)
+	if order != nil && position.Qty.Equal(state.Held.Add(order.Qty).Sub(order.Filled)) && position.Unreadable == "" && !suspect {
 		if !j.doubt(stock, LateOrder, 0, fmt.Sprintf("the position in %s shows order %s as filled, but the order reads %s", state.Symbol, order.ClientID, order.Status)) {
 			j.Filled = append(j.Filled, order)
 		}
@@ -32,7 +33,7 @@ func (j *judge) weighPosition(stock int) {
 	cause := DescribeMismatch(*state, position)
 	if rival := j.Reading.Stocks[stock].Rival; rival != "" {
 		cause += fmt.Sprintf(". Another bot trades %s on this account (it sent order %s), and the two would undo each other: stop one of them first", state.Symbol, rival)
-	} else if slices.Contains(Suspect(j.before.State, j.Positions, j.Account), stock) {
+	} else if suspect {
 		cause += ". No cash has moved to match, so the broker's list is probably wrong: look at Alpaca's dashboard before you act"
 	}
 	j.doubt(stock, Position, 0, cause)

@@ -39,8 +39,19 @@ func (j *judge) weighPrice(stock int) {
 		}
 	} else if view.mark > 0 && !near(view.mark, bar.Close) && j.markDisagrees(stock, bar) {
 		return
+	} else if j.lostItsWitness(stock, bar) {
+		j.keep(stock, WrongMark)
+		return
 	}
 	view.bar, view.price = bar, bar.Close
+}
+
+// lostItsWitness reports whether the position, whose mark spoke against this bar's news, can no longer be read.
+func (j *judge) lostItsWitness(stock int, bar broker.Bar) bool {
+	view := j.stocks[stock]
+	d, lasts := j.earlier(stock, WrongMark)
+	lost := view.mark == 0 && !Agrees(j.State.Stocks[stock], view.position)
+	return lost && lasts && !d.Accepted && !near(bar.Close, view.price) && leastNews(view.price, bar.Close, d.Size) == d.Size
 }
 
 // markDisagrees doubts a price that the broker's mark contradicts, and chooses one of the two to

@@ -107,6 +107,9 @@ func (w *world) network(request *http.Request) (*http.Response, error) {
 	}
 	w.checkRequest(request)
 	if request.Method == http.MethodGet && w.reader != nil && w.fault("user: halt during a tick", 0.0002) {
+		if w.ticking { // the user's halt may replace one that this tick has made
+			w.readJournal(w.tickBegan)
+		}
 		w.userHalt = true
 		_, _ = w.Operate((*live.Bot).HaltNow) // it may meet a fault of its own
 	}

@@ -74,7 +74,7 @@ func (w *world) tellLies() {
 	}
 	w.lie = l
 	w.Lie(func(lies *fakealpaca.Lies) { *lies = l.Lies })
-	w.note("the lie is %+v, feed ×%v of %s, until %s", l.Lies, l.feed, k.symbol, l.until.Format(time.Stamp))
+	w.note("the lie is %v, feed ×%v of %s, until %s", l.Lies, l.feed, k.symbol, l.until.Format(time.Stamp))
 }
 
 // hasMark reports whether the broker lists a position in the stock, whose value bears witness to its price.

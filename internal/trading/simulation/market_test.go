@@ -170,6 +170,10 @@ func (w *world) split(k *stock, day time.Time) {
 	w.Sim.AddAction(k.symbol, action)
 	k.price, k.adjustment = k.price/ratio, k.adjustment*ratio
 	k.eventful, k.split = true, true
+	highest := w.falls.equity.most
 	w.falls.equity.shift(equity-w.transfer, paperGain)
+	if k.hiddenUntil.Equal(late) { // every witness shows the loss, and none the split
+		w.falls.equity.most = max(w.falls.equity.most, highest)
+	}
 	w.note("%s splits %v for 1, with %v held", k.symbol, ratio, w.held(k))
 }

@@ -41,6 +41,8 @@ type world struct {
 	disturbed bool                 // a fault of the network, the disk or the machine has touched this tick
 	dead      bool                 // the process has crashed, and nothing that it does has effect
 	slept     bool
+	ticking   bool
+	tickBegan moment
 	delayed   []delayedOrder
 	script    fakealpaca.Script // of the order that is arriving
 	lie       *lie              // the one that is being told, or nil
@@ -184,7 +186,9 @@ func (w *world) tick(minute time.Time) (settled bool) {
 	w.userActs()
 	w.disturbed, w.slept = false, false
 	before := w.lookAround()
+	w.tickBegan, w.ticking = before, true
 	outcome, err := w.TryTick()
+	w.ticking = false
 	w.Log.Reset()
 	w.counts["total: ticks"]++
 	w.noteTick(outcome, err)
@@ -199,6 +203,7 @@ func (w *world) tick(minute time.Time) (settled bool) {
 		}
 		w.T.Cleanup(func() { _ = w.reader.Close() })
 	}
+	defer w.noteCounts()
 	w.readJournal(before)
 	w.checkTick(before, outcome, err)
 	return !before.open || err == nil && !w.disturbed && len(outcome.Doubts) == 0 && w.lie == nil && (w.seen.Halt != nil || w.offTarget() == "")
@@ -210,7 +215,7 @@ func (w *world) noteTick(outcome live.Outcome, err error) {
 		text += fmt.Sprint(", stage ", *outcome.Stage)
 	}
 	for _, note := range outcome.Notes {
-		text += fmt.Sprintf(" | %.110s", note)
+		text += fmt.Sprintf(" | %.70s", note)
 	}
 	if len(outcome.Orders) > 0 {
 		text += fmt.Sprint(" ", outcome.Orders)
@@ -219,6 +224,12 @@ func (w *world) noteTick(outcome live.Outcome, err error) {
 		text += fmt.Sprintf(" failed: %.110s", err)
 	}
 	w.note("%s", text)
+}
+
+// noteCounts sets what the bot believes beside the truth.
+func (w *world) noteCounts() {
+	state, truth := w.seen.State, w.Sim.Truth()
+	w.history[len(w.history)-1] += fmt.Sprintf("\n\tcash %.0f (truly %.0f), equity %.0f (%.0f)", state.Cash, truth.Cash, state.Equity, truth.Equity)
 }
 
 func (w *world) snapshot() journal.Snapshot {
