@@ -94,67 +94,6 @@ func (j *judge) value(v valuation) {
 	}
 }
 
-// weighCash explains the change in cash by trades that the bot did not make, or else doubts it.
-// It returns the account's equity by the bot's own count.
-func (j *judge) weighCash(cash, slack float64, own, others count) (equity float64) {
-	change := cash - j.State.Cash
-	// A trade leaves the equity as it was. So what the equity shows of the change is no trade's.
-	inEquity := j.Account.Equity.InexactFloat64() - j.State.Cash - own.known - others.known
-	if revalued := own.listed - own.known - own.bought; math.Abs(inEquity-revalued) < math.Abs(inEquity) {
-		inEquity -= revalued // that much is the broker's other prices for the bot's stocks
-	}
-	ownTraded, othersTraded, transferred := guessTrades(change-inEquity, slack/2, own, others)
-	if transferred = transferred && min(math.Abs(change), math.Abs(inEquity)) > slack; !transferred {
-		ownTraded, othersTraded, _ = guessTrades(change, slack, own, others)
-	}
-	rest := change + only(ownTraded, own.bought) + only(othersTraded, others.bought)
-	if othersTraded {
-		j.State.Cash -= others.bought
-		j.adoptOtherShares(others.shown)
-	}
-	explained := !transferred && math.Abs(rest) <= slack+priceDrift*math.Abs(only(ownTraded, own.bought)+only(othersTraded, others.bought))
-	byEquity := j.Account.Equity.InexactFloat64() - own.listed - others.listed
-	borneOut := math.Abs(cash-byEquity) <= math.Abs(j.State.Cash-byEquity) // or a stale figure would creep in
-	if explained && borneOut && own.cash == (span{}) && (othersTraded || others.bought == 0) {
-		j.State.Cash = cash
-	}
-	j.weighOthers(own, cash, slack)
-	equity = j.State.Cash + own.known + worthOf(j.State.Others)
-
-	switch {
-	case explained && ownTraded:
-		return equity + rest
-	case explained || !transferred && own.cash.plus(others.cash).holds(change, slack):
-		return equity
-	case math.Abs(inEquity) <= slack: // a transfer would show in the equity too
-		return equity
-	}
-	if d, lasts := j.earlier(journal.WholeAccount, Cash); lasts && math.Abs(rest-d.Size) > slack {
-		j.forget(journal.WholeAccount, Cash)
-	}
-	if j.doubt(journal.WholeAccount, Cash, rest, fmt.Sprintf("the account's cash has changed by %s, as in a transfer, which no trade explains", report.Dollars(rest))) {
-		return equity
-	}
-	j.State.Cash += rest
-	j.State.Transfers += rest
-	j.movePeak("a transfer", rest, equity)
-	return equity + rest
-}
-
-// guessTrades says which lists have really changed, and are not just wrong, by what their trades
-// would have done to the cash. fits is false if no choice explains the change.
-func guessTrades(change, slack float64, own, others count) (ownTraded, othersTraded, fits bool) {
-	least := math.Abs(change)
-	fits = least <= slack
-	for _, guess := range [][2]bool{{true, false}, {false, true}, {true, true}} {
-		spent := only(guess[0], own.bought) + only(guess[1], others.bought)
-		if rest := math.Abs(change + spent); rest < least && rest <= slack+priceDrift*math.Abs(spent) {
-			ownTraded, othersTraded, fits, least = guess[0], guess[1], true, rest
-		}
-	}
-	return ownTraded, othersTraded, fits
-}
-
 // movePeak follows money that came or went through no trade of the bot's, so that the drawdown stays what it was.
 func (j *judge) movePeak(what string, dollars, equityBefore float64) {
 	if equityBefore > 0 {
@@ -230,7 +169,7 @@ func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
 	byBroker := 2*j.Account.Equity.InexactFloat64() - max(own.listedGross, own.gross) - max(others.listedGross, others.gross)
 	byCount := 2*v.equity - own.gross - others.gross
 	if room := min(byBroker, byCount); v.equity >= MarginFloor && room-given > v.equity/4 && given < room/2 {
-		j.doubt(journal.WholeAccount, BuyingPower, 0, fmt.Sprintf("the broker gives a buying power of %s, where equity and positions leave %s", report.Dollars(given), report.Dollars(room)))
+		j.doubt(journal.WholeAccount, BuyingPower, 0, fmt.Sprintf("the broker gives a buying power of %s, where equity and positions leave %s, less what open orders hold", report.Dollars(given), report.Dollars(room)))
 	}
 	if overdraft := max(byBroker, byCount); given <= 0 && overdraft < 0 { // which the broker shows as 0
 		return overdraft
@@ -240,11 +179,4 @@ func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
 	}
 	heldByOrders := max(min(byBroker, byCount)-given, 0)
 	return max(byCount-heldByOrders, 0)
-}
-
-func only(chosen bool, x float64) float64 {
-	if chosen {
-		return x
-	}
-	return 0
 }

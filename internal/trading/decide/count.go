@@ -27,6 +27,7 @@ type count struct {
 	known, gross        float64 // the bot's shares at the believed prices: net, and long plus short
 	listed, listedGross float64 // the same by the broker's values
 	bought              float64 // the broker's shares less the bot's, at the believed prices
+	sinceBought         float64 // what those shares have gained since they were first seen
 	value               span    // what the holdings may add to the broker's equity
 	cash                span    // how far trades that the bot has not booked may have moved the cash
 	unpriced            bool
@@ -57,6 +58,9 @@ func (j *judge) countOwn() (c count) {
 		}
 		position := view.position
 		c.add(state.Held.InexactFloat64(), position.Qty.InexactFloat64(), ordered, view.price, position.Value.InexactFloat64())
+		if then := priceAtMismatch(j.State, stock); then > 0 {
+			c.sinceBought += position.Qty.Sub(state.Held).InexactFloat64() * (view.price - then)
+		}
 		if position.Unpriced || position.Unreadable != "" {
 			c.value, c.unpriced = c.value.plus(spanOf(0, -state.Held.InexactFloat64()*view.price)), true
 		}

@@ -110,10 +110,13 @@ func (j *judge) weighPast(stock int, past *Past) {
 
 // discountSplit keeps a split that no believed bar can confirm yet from counting toward max_drawdown.
 func (j *judge) discountSplit(stock int, ratio float64) {
-	view := &j.stocks[stock]
-	if distance(view.price*ratio, view.base) < distance(view.price, view.base) {
+	if view := &j.stocks[stock]; view.showsSplit(ratio) {
 		view.price *= ratio
 	}
+}
+
+func (v stockView) showsSplit(ratio float64) bool {
+	return distance(v.price*ratio, v.base) < distance(v.price, v.base)
 }
 
 // awaitPrice holds back a stock whose share targets a split may have made wrong.
@@ -193,7 +196,7 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 		ratio := cmp.Or(j.likelySplit(stock, yesterday/view.price), j.likelySplit(stock, yesterday/view.mark), 1)
 		if d, _ := find(j.State.Doubts, stock, SplitLike); !d.Stopped {
 			j.discountSplit(stock, ratio)
-		} else if !d.Accepted {
+		} else if !d.Accepted && view.showsSplit(ratio) {
 			view.base /= ratio
 		}
 		return false
@@ -213,7 +216,7 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 	held, shown := state.Held.InexactFloat64(), view.position.Qty.InexactFloat64()
 	if sharesSplitToo := held != 0 && near(shown/held, ratio); sharesSplitToo || !d.Stopped {
 		view.price = today * ratio
-	} else {
+	} else if view.showsSplit(ratio) {
 		view.base /= ratio
 	}
 	return true

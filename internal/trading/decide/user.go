@@ -44,16 +44,17 @@ func drop(state *journal.State, chosen func(journal.Doubt) bool) (ended []journa
 	return ended
 }
 
-// Adopt takes the broker's position in a stock as the bot's own. The broker's cash, if it is known,
-// is believed as far as a trade of those shares explains it.
+// Adopt takes the broker's position in a stock as the bot's own. The broker's cash, if it is known
+// and not in doubt, is believed as far as a trade of those shares explains it.
 func Adopt(state *journal.State, stock int, position broker.Position, cash decimal.NullDecimal) (ended []journal.Doubt) {
 	k := &state.Stocks[stock]
 	if position.Unreadable != "" || k.Retired {
 		return nil
 	}
 	paid := cost(*k, position)
-	if cash.Valid {
-		possible := spanOf(0, paid*(1+2*priceDrift))
+	if _, inDoubt := find(state.Doubts, journal.WholeAccount, Cash); cash.Valid && !inDoubt {
+		paidThen := position.Qty.Sub(k.Held).InexactFloat64() * priceAtMismatch(*state, stock)
+		possible := spanOf(0, paid*(1+2*priceDrift), paidThen*(1+2*priceDrift))
 		paid = min(max(state.Cash-cash.Decimal.InexactFloat64(), possible.low), possible.high)
 	}
 	state.Cash -= paid

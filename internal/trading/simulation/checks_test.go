@@ -214,10 +214,11 @@ func (w *world) hasCause(d journal.Doubt, before moment) bool {
 	if d.Stock == journal.WholeAccount {
 		// With the bot's own shares or prices out of date, nothing says which of the others is wrong.
 		miscounted := w.miscounted(before) || w.lie != nil && w.lie.stock != nil && w.lie.stock.eventful
+		ordersOpen := slices.Contains(before.ordering, true) || slices.ContainsFunc(w.Sim.Orders(), func(o broker.Order) bool { return !o.Final })
 		return map[string]bool{
 			decide.Equity:      told.Equity != "" || told.Cash != "" || told.MarksInEquity || len(told.Qty)+len(told.Mark) > 0 && miscounted,
 			decide.Cash:        told.Cash != "" || w.transfer != 0 || told.Qty["OTHER"] != "" && before.ownersTrades != 0,
-			decide.BuyingPower: told.BuyingPower != "" || slices.Contains(before.ordering, true) || w.lie != nil && w.transfer != 0,
+			decide.BuyingPower: told.BuyingPower != "" || ordersOpen || w.lie != nil && w.transfer != 0,
 			decide.Others:      len(told.Qty)+len(told.Mark) > 0 || before.ownersTrades != 0,
 			decide.Blocked:     w.blocked,
 		}[d.Kind]

@@ -183,7 +183,9 @@ func (w *world) tick(minute time.Time) (settled bool) {
 	w.advanceTo(minute.Add(2 * time.Second))
 	w.movePrices()
 	w.tellLies()
-	w.userActs()
+	if w.userActs(); w.slept { // in the middle of the user's command
+		w.movePrices()
+	}
 	w.disturbed, w.slept = false, false
 	before := w.lookAround()
 	w.tickBegan, w.ticking = before, true
