@@ -58,8 +58,12 @@ func (j *judge) countOwn() (c count) {
 		}
 		position := view.position
 		c.add(state.Held.InexactFloat64(), position.Qty.InexactFloat64(), ordered, view.price, position.Value.InexactFloat64())
+		unexplained := position.Qty.Sub(state.Held).InexactFloat64()
+		if view.bar.Close > 0 { // a trade pays the bar's price, also while the count leaves out a likely split
+			c.bought += unexplained * (view.bar.Close - view.price)
+		}
 		if then := priceAtMismatch(j.State, stock); then > 0 {
-			c.sinceBought += position.Qty.Sub(state.Held).InexactFloat64() * (view.price - then)
+			c.sinceBought += unexplained * (view.price - then)
 		}
 		if position.Unpriced || position.Unreadable != "" {
 			c.value, c.unpriced = c.value.plus(spanOf(0, -state.Held.InexactFloat64()*view.price)), true

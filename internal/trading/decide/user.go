@@ -45,7 +45,7 @@ func drop(state *journal.State, chosen func(journal.Doubt) bool) (ended []journa
 }
 
 // Adopt takes the broker's position in a stock as the bot's own. The broker's cash, if it is known
-// and not in doubt, is believed as far as a trade of those shares explains it.
+// and not in doubt, is believed if a trade of those shares could explain it.
 func Adopt(state *journal.State, stock int, position broker.Position, cash decimal.NullDecimal) (ended []journal.Doubt) {
 	k := &state.Stocks[stock]
 	if position.Unreadable != "" || k.Retired {
@@ -55,7 +55,9 @@ func Adopt(state *journal.State, stock int, position broker.Position, cash decim
 	if _, inDoubt := find(state.Doubts, journal.WholeAccount, Cash); cash.Valid && !inDoubt {
 		paidThen := position.Qty.Sub(k.Held).InexactFloat64() * priceAtMismatch(*state, stock)
 		possible := spanOf(0, paid*(1+2*priceDrift), paidThen*(1+2*priceDrift))
-		paid = min(max(state.Cash-cash.Decimal.InexactFloat64(), possible.low), possible.high)
+		if spent := state.Cash - cash.Decimal.InexactFloat64(); possible.holds(spent, tolerance/2*math.Abs(state.Equity)) {
+			paid = spent
+		}
 	}
 	state.Cash -= paid
 	if !position.Qty.Equal(k.Held) {
