@@ -122,11 +122,11 @@ func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
 // weighOthers follows the holdings that are not the bot's. Only the equity bears witness to them,
 // so a sudden change is believed once that has shown it for a while. It may still be wrong, so it
 // is never a reason to close the bot's positions.
-func (j *judge) weighOthers(own count, cash, slack float64) {
+func (j *judge) weighOthers(own count, ownTraded bool, cash, slack float64) {
 	others := j.countOthers()
 	change := worthOf(others.shown) - others.known
 	left := j.Account.Equity.InexactFloat64() - cash - others.listed
-	if min(math.Abs(left-own.known), math.Abs(left-own.listed)) > min(slack, math.Abs(change))/2 {
+	if min(math.Abs(left-own.known-only(ownTraded, own.bought)), math.Abs(left-own.listed)) > min(slack, math.Abs(change))/2 {
 		return // the equity does not bear the list out
 	}
 	equity := j.State.Cash + own.known + others.known

@@ -67,7 +67,7 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	if explained && allBooked && borneOut {
 		j.State.Cash = cash
 	}
-	j.weighOthers(own, cash, slack)
+	j.weighOthers(own, c.ownTraded, cash, slack)
 	equity = j.State.Cash + own.known + worthOf(j.State.Others)
 
 	switch {
