@@ -98,7 +98,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "bot",
 		Short: "Trade, backtest and compare CC-SLS and 2-SLS",
-		Long: `Trade two stocks with simultaneous long-short feedback on an Alpaca paper account,
+		Long: `Trade pairs of stocks with simultaneous long-short feedback on an Alpaca paper account,
 backtest the strategy, and learn whether cross-coupling helps. Start with "bot demo".
 
 Exit status: 0 done, 1 failed, 2 bad usage or input, 3 halted.`,
