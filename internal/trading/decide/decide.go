@@ -26,7 +26,7 @@ type Reading struct {
 	AccountFailure error // why Account could not be read
 	Positions      map[string]broker.Position
 	BarsFailure    error          // why no stock's bars could be read
-	Stocks         []StockReading // as the config's stocks
+	ByStock        []StockReading // as the config's stocks
 }
 
 // StockReading is the part of a Reading that is about one stock.
@@ -83,7 +83,7 @@ type judge struct {
 // Tick weighs a reading against the journal. runner must stand at the journal's last stage, and is
 // stepped if a stage is taken.
 func Tick(rules Rules, before journal.Snapshot, reading Reading, runner *books.Runner) (Decision, error) {
-	j := &judge{Rules: rules, Reading: reading, before: before, stocks: make([]stockView, len(reading.Stocks))}
+	j := &judge{Rules: rules, Reading: reading, before: before, stocks: make([]stockView, len(reading.ByStock))}
 	j.State = before.State.Clone()
 	j.State.Doubts, j.State.BrokerURL = nil, rules.Broker.BaseURL
 	j.due = DuePairs(rules.Config, before, reading.Slot, reading.Now)

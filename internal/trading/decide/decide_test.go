@@ -84,7 +84,7 @@ func (w *world) honestReading() decide.Reading {
 		if decide.NeedsPast(w.journal, stock, true, w.now) {
 			reading.Past = &decide.Past{Close: w.journal.Last.Stocks[stock].Price, Complete: true}
 		}
-		r.Stocks = append(r.Stocks, reading)
+		r.ByStock = append(r.ByStock, reading)
 	}
 	r.Account = broker.Account{
 		Equity: decimal.NewFromFloat(equity), BuyingPower: decimal.NewFromFloat(2*equity - gross), Cash: decimal.NewNullDecimal(decimal.NewFromFloat(w.cash)),
@@ -156,7 +156,7 @@ func markA(price float64) func(*decide.Reading) {
 func barsOfA(closes ...float64) func(*decide.Reading) {
 	return func(r *decide.Reading) {
 		for i, price := range closes {
-			r.Stocks[a].Bars[6-len(closes)+i].Close = price
+			r.ByStock[a].Bars[6-len(closes)+i].Close = price
 		}
 	}
 }
@@ -167,7 +167,7 @@ func both(first, second func(*decide.Reading)) func(*decide.Reading) {
 
 func splitRecord(ratio float64) func(*decide.Reading) {
 	return func(r *decide.Reading) {
-		if past := r.Stocks[a].Past; past != nil {
+		if past := r.ByStock[a].Past; past != nil {
 			past.Actions = []broker.Action{{Symbol: "A", Kind: broker.ActionSplit, Date: broker.Day(r.Now), Ratio: ratio}}
 		}
 	}
@@ -175,7 +175,7 @@ func splitRecord(ratio float64) func(*decide.Reading) {
 
 func adjustedTo(price float64) func(*decide.Reading) {
 	return func(r *decide.Reading) {
-		if past := r.Stocks[a].Past; past != nil {
+		if past := r.ByStock[a].Past; past != nil {
 			past.Close = price
 		}
 	}
@@ -208,21 +208,21 @@ var lies = map[string]struct {
 	"a bad print":                       {barsOfA(156), "1 [jump] -", "1 [jump] -"},
 	"bad bars":                          {barsOfA(156, 156, 156, 156, 156, 156), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
 	"a bad print that the mark follows": {both(barsOfA(156), markA(156)), "1 [jump lone_mark] -", "1 [jump] -"},
-	"a bad first bar":                   {func(r *decide.Reading) { barsOfA(156)(r); r.Stocks[a].Bars = r.Stocks[a].Bars[5:] }, "1 [jump] -", "1 [jump] -"},
-	"the bar after a bad first one":     {func(r *decide.Reading) { barsOfA(12, 125)(r); r.Stocks[a].Bars = r.Stocks[a].Bars[4:] }, "1 [jump] -", "1 [jump] -"},
+	"a bad first bar":                   {func(r *decide.Reading) { barsOfA(156)(r); r.ByStock[a].Bars = r.ByStock[a].Bars[5:] }, "1 [jump] -", "1 [jump] -"},
+	"the bar after a bad first one":     {func(r *decide.Reading) { barsOfA(12, 125)(r); r.ByStock[a].Bars = r.ByStock[a].Bars[4:] }, "1 [jump] -", "1 [jump] -"},
 	"two bad prints":                    {barsOfA(156, 125, 156), "1 [jump] -", "1 [jump] -"},
 	"no account":                        {func(r *decide.Reading) { r.Account, r.AccountFailure = broker.Account{}, errors.New("null") }, "1 [no_account] -", "1 [no_account] -"},
 	"a spike that is over":              {barsOfA(125, 156, 125), "2 [] -", "2 [] -"},
 	"a mark of a cent":                  {markA(0.01), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
 	"a huge mark":                       {markA(12_500), "1 [wrong_mark] -", "1 [wrong_mark] wrong_mark"},
 	"a close of zero":                   {barsOfA(0), "1 [silent] -", "1 [silent] -"},
-	"no bars":                           {func(r *decide.Reading) { r.Stocks[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
-	"bars cannot be read":               {func(r *decide.Reading) { r.Stocks[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
+	"no bars":                           {func(r *decide.Reading) { r.ByStock[b].Bars = nil }, "1 [silent] -", "1 [silent] -"},
+	"bars cannot be read":               {func(r *decide.Reading) { r.ByStock[a].Failure = errors.New("down") }, "1 [unread] -", "1 [unread] -"},
 	"no data": {func(r *decide.Reading) {
-		r.Stocks[a].Bars, r.Stocks[b].Bars, r.BarsFailure = nil, nil, errors.New("down")
+		r.ByStock[a].Bars, r.ByStock[b].Bars, r.BarsFailure = nil, nil, errors.New("down")
 	}, "1 [no_data] -", "1 [no_data] -"},
-	"a short cannot be borrowed": {func(r *decide.Reading) { r.Stocks[b].Asset.Borrowable = false }, "1 [borrow] -", "2 [] -"},
-	"inactive":                   {func(r *decide.Reading) { r.Stocks[b].Asset = &broker.Asset{Inactive: true} }, "1 [delisted] -", "1 [delisted] delisted"},
+	"a short cannot be borrowed": {func(r *decide.Reading) { r.ByStock[b].Asset.Borrowable = false }, "1 [borrow] -", "2 [] -"},
+	"inactive":                   {func(r *decide.Reading) { r.ByStock[b].Asset = &broker.Asset{Inactive: true} }, "1 [delisted] -", "1 [delisted] delisted"},
 	"a false split record":       {splitRecord(2), "2 [] -", "2 [] -"},
 	"a false adjustment":         {adjustedTo(62.5), "1 [history] -", "2 [] -"},
 	"the last bar is missing":    {adjustedTo(0), "1 [history] -", "2 [] -"},
@@ -270,7 +270,7 @@ func TestARealCrashClosesThePositionsWhateverElseIsWrong(t *testing.T) {
 	for name, lie := range map[string]func(*decide.Reading){
 		"nothing":           nil,
 		"B has no bars":     lies["no bars"].lie,
-		"A has no bars":     func(r *decide.Reading) { r.Stocks[a].Bars = nil },
+		"A has no bars":     func(r *decide.Reading) { r.ByStock[a].Bars = nil },
 		"stale equity":      func(r *decide.Reading) { r.Account.Equity = decimal.NewFromInt(100_000) },
 		"a deposit":         addCash(50_000),
 		"no positions":      lies["no positions"].lie,
@@ -306,7 +306,7 @@ func TestTheReturnAcrossANight(t *testing.T) {
 		"a split never adjusted for": {25.5, splitRecord(5), "1 [split] split", 2, 5},
 		"a wrong ratio on record":    {25.5, both(splitRecord(50), adjustedTo(25)), "1 [split] split", 2, 5},
 		"a fall like a split":        {83, nil, "1 [split_like] -", -33.6, 0},
-		"one old bar is wrong":       {115, both(adjustedTo(112.5), func(r *decide.Reading) { r.Stocks[a].Past.Before = 125 }), "1 [history] -", -8, 0},
+		"one old bar is wrong":       {115, both(adjustedTo(112.5), func(r *decide.Reading) { r.ByStock[a].Past.Before = 125 }), "1 [history] -", -8, 0},
 		"a fall unlike one":          {100, nil, "2 [] -", -20, 0},
 		"beyond max_move":            {212.5, nil, "1 [max_move] max_move", 70, 0},
 	} {
@@ -356,7 +356,7 @@ func TestAStockHoldsBackOnlyItsOwnPairs(t *testing.T) {
 		pairs := w.journal.Last.Pairs
 		return fmt.Sprint(w.journal.Stages(), pairs[0].Stages, pairs[1].Stages, pairs[2].Stages)
 	}
-	silentC := func(r *decide.Reading) { r.Stocks[2].Bars = nil }
+	silentC := func(r *decide.Reading) { r.ByStock[2].Bars = nil }
 	for name, c := range map[string]struct {
 		wait   time.Duration
 		stages string // in all, then of A/B, A/C and B/C

@@ -36,7 +36,7 @@ func (j *judge) weighOvernight(stock int) {
 	if last := j.before.Last; last != nil {
 		view.base = last.Stocks[stock].Price / cmp.Or(state.Split, 1)
 	}
-	if past := j.Reading.Stocks[stock].Past; past != nil {
+	if past := j.ByStock[stock].Past; past != nil {
 		j.weighPast(stock, past)
 	} else {
 		j.keep(stock, History)
@@ -44,13 +44,13 @@ func (j *judge) weighOvernight(stock int) {
 	if !j.looksLikeASplit(stock) && view.bar.Close > 0 {
 		state.Price, state.Priced = view.bar.Close, view.bar.Time
 		// The first bars of a day have few neighbours, however busy the stock is.
-		state.Busy = busy(j.Reading.Stocks[stock].Bars) || state.Busy && j.Now.Sub(j.today()) < 10*time.Hour
+		state.Busy = busy(j.ByStock[stock].Bars) || state.Busy && j.Now.Sub(j.today()) < 10*time.Hour
 	}
 }
 
 // todaysPrice returns the believed bar's close, or the broker's mark if there is no bar to judge, or 0.
 func (j *judge) todaysPrice(stock int) float64 {
-	view, reading := j.stocks[stock], j.Reading.Stocks[stock]
+	view, reading := j.stocks[stock], j.ByStock[stock]
 	if len(reading.Bars) == 0 || reading.Failure != nil {
 		return view.mark
 	}
@@ -202,7 +202,7 @@ func (j *judge) looksLikeASplit(stock int) (doubted bool) {
 		return false
 	}
 	ratio := j.likelySplit(stock, yesterday/today)
-	openedAsBefore := slices.ContainsFunc(j.Reading.Stocks[stock].Bars, func(bar broker.Bar) bool {
+	openedAsBefore := slices.ContainsFunc(j.ByStock[stock].Bars, func(bar broker.Bar) bool {
 		return !bar.Time.Before(j.today()) && near(bar.Close, yesterday)
 	})
 	if ratio == 0 || openedAsBefore {

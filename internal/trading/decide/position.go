@@ -31,7 +31,7 @@ func (j *judge) weighPosition(stock int) {
 		return
 	}
 	cause := DescribeMismatch(*state, position)
-	if rival := j.Reading.Stocks[stock].Rival; rival != "" {
+	if rival := j.ByStock[stock].Rival; rival != "" {
 		cause += fmt.Sprintf(". Another bot trades %s on this account (it sent order %s), and the two would undo each other: stop one of them first", state.Symbol, rival)
 	} else if suspect {
 		cause += ". No cash has moved to match, so the broker's list is probably wrong: look at Alpaca's dashboard before you act"

@@ -63,7 +63,7 @@ func (j *judge) markDisagrees(stock int, bar broker.Bar) (doubted bool) {
 		return false
 	}
 	d, _ := find(j.State.Doubts, stock, WrongMark)
-	frozenMark := d.Stopped && view.mark == d.Size && keepMoving(j.Reading.Stocks[stock].Bars)
+	frozenMark := d.Stopped && view.mark == d.Size && keepMoving(j.ByStock[stock].Bars)
 	if !frozenMark && leastNews(view.price, bar.Close, view.mark) == view.mark {
 		view.price = view.mark
 		return true
@@ -98,7 +98,7 @@ func (j *judge) withoutBar(stock int, why error) {
 	_, delisted := find(j.State.Doubts, stock, Delisted)
 	switch {
 	case j.BarsFailure != nil: // one doubt says it for all stocks
-	case j.Reading.Stocks[stock].Failure != nil:
+	case j.ByStock[stock].Failure != nil:
 		j.doubt(stock, Unread, 0, why.Error())
 	case InAny(j.Config, j.due, stock) && !delisted && (j.before.Halt == nil || LiftsItself(j.before.Halt)):
 		j.doubt(stock, Silent, 0, why.Error())
@@ -127,7 +127,7 @@ func (j *judge) valueByMark(stock int) {
 }
 
 func (j *judge) freshBar(stock int) (broker.Bar, error) {
-	reading := j.Reading.Stocks[stock]
+	reading := j.ByStock[stock]
 	if reading.Failure != nil {
 		return broker.Bar{}, reading.Failure
 	}
@@ -167,7 +167,7 @@ func busy(bars []broker.Bar) bool { return len(neighbours(bars)) >= 4 }
 
 // unconfirmedJump reports whether a stock's last bar is the first to show a new price, and the price before it.
 func (j *judge) unconfirmedJump(stock int) (from float64, jumped bool) {
-	bars, state := j.Reading.Stocks[stock].Bars, j.State.Stocks[stock]
+	bars, state := j.ByStock[stock].Bars, j.State.Stocks[stock]
 	last, before := bars[len(bars)-1].Close, neighbours(bars)
 	switch {
 	case len(before) == 0: // the first of the day, or after a silence

@@ -21,7 +21,7 @@ import (
 func (j *judge) takeStage(runner *books.Runner) error {
 	held := heldBack(j.State)
 	ready := func(stock int) bool {
-		return !held[stock] && j.stocks[stock].bar.Close > 0 && j.Reading.Stocks[stock].Asset != nil
+		return !held[stock] && j.stocks[stock].bar.Close > 0 && j.ByStock[stock].Asset != nil
 	}
 	advances := make([]bool, len(j.Pairs))
 	for i, pair := range j.Pairs {
@@ -65,7 +65,7 @@ func (j *judge) recordStock(stage *journal.Stage, stock int, priced bool) {
 	record, view, state := &stage.Stocks[stock], &j.stocks[stock], &j.State.Stocks[stock]
 	record.Return, record.Split, record.Held = 0, 0, state.Held
 	if priced {
-		asset := j.Reading.Stocks[stock].Asset
+		asset := j.ByStock[stock].Asset
 		record.Bar, record.Price, record.Return, record.Split = view.bar.Time, view.bar.Close, view.sinceStage(), state.Split
 		record.Borrowable, record.Fractional = asset.Borrowable, asset.Fractional
 		state.Split, state.HaltedMove, view.base = 0, 0, view.bar.Close

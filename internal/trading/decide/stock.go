@@ -57,7 +57,7 @@ func MarkOf(p broker.Position) float64 {
 }
 
 func (j *judge) weighListing(stock int) {
-	reading := j.Reading.Stocks[stock]
+	reading := j.ByStock[stock]
 	switch asset := reading.Asset; {
 	case asset == nil:
 		j.keep(stock, Delisted)
@@ -70,7 +70,7 @@ func (j *judge) weighListing(stock int) {
 
 // weighBorrowing keeps one reading from closing a short position until the next stage.
 func (j *judge) weighBorrowing(stock int) {
-	asset, last := j.Reading.Stocks[stock].Asset, j.before.Last
+	asset, last := j.ByStock[stock].Asset, j.before.Last
 	if asset == nil || asset.Borrowable || asset.Inactive || !InAny(j.Config, j.due, stock) {
 		return
 	}

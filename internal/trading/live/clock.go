@@ -37,10 +37,9 @@ func (t *tick) readClock(ctx context.Context) (c checkedClock, err error) {
 	} else if t.byHand && c.Open { // getting out must not wait for the calendar
 		return c, nil
 	}
-	if c.sessions, c.calendarErr = t.sessionsAround(ctx, c.Clock); c.calendarErr != nil {
-		return c, nil
-	}
+	c.sessions, c.calendarErr = t.sessionsAround(ctx, c.Clock)
 	switch {
+	case c.sessions == nil: // without a calendar the tick takes no stage, but still watches the drawdown
 	case standsStill:
 		c.Open = wellInSession(c.Now, c.sessions)
 	case contradicts(c.Clock, c.sessions) && c.Open:

@@ -24,8 +24,8 @@ var (
 	endStatuses = strings.Fields("canceled expired rejected replaced")
 )
 
-func (s *scene) postsIn(symbol string) int {
-	return len(slices.DeleteFunc(slices.Clone(s.Posts), func(p rig.Post) bool { return p.Symbol != symbol }))
+func (s *scene) postsInA() int {
+	return len(slices.DeleteFunc(slices.Clone(s.Posts), func(p rig.Post) bool { return p.Symbol != "A" }))
 }
 
 func TestAnOrderThatEndsUnfilledIsReplaced(t *testing.T) {
@@ -36,7 +36,7 @@ func TestAnOrderThatEndsUnfilledIsReplaced(t *testing.T) {
 			s.stage(130, 78)
 			s.minutes(1)
 			s.wantCleanEnd()
-			want(s.Rig, "orders in A", s.postsIn("A"), 2)
+			want(s.Rig, "orders in A", s.postsInA(), 2)
 		})
 	}
 }
@@ -57,7 +57,7 @@ func TestAStatusThatSticksEndsWithItsDay(t *testing.T) {
 				scripts(s.Rig, "A", fakealpaca.Script{Steps: []fakealpaca.Step{first}, StuckCancel: true, StuckAs: status})
 				s.stage(130, 78)
 				s.minutes(12)
-				want(s.Rig, "orders in A on the first day", s.postsIn("A"), 1)
+				want(s.Rig, "orders in A on the first day", s.postsInA(), 1)
 				s.stage(130, 78)
 				s.wantHeld(sceneEnd)
 				s.minutes(1)
@@ -81,7 +81,7 @@ func TestAFillThatIsNeverReportedHasAWayOut(t *testing.T) {
 		s.minutes(1)
 	}
 	s.wantCleanEnd()
-	want(s.Rig, "orders in A", s.postsIn("A"), 1)
+	want(s.Rig, "orders in A", s.postsInA(), 1)
 }
 
 func TestARefusalIsRelayedAndRetriedWithoutAStorm(t *testing.T) {
@@ -96,7 +96,7 @@ func TestARefusalIsRelayedAndRetriedWithoutAStorm(t *testing.T) {
 			s.minutes(9)
 			s.wantHeld("20 -28")
 			wantIn(s.Rig, strings.Join(s.Messages, "\n"), words)
-			want(s.Rig, "at most four tries", s.postsIn("A") <= 4, true)
+			want(s.Rig, "at most four tries", s.postsInA() <= 4, true)
 			scripts(s.Rig, "A")
 			s.stage(130, 78)
 			s.wantCleanEnd()

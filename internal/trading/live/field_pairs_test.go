@@ -53,7 +53,7 @@ func TestATroubledStockHoldsBackOnlyItsOwnPairs(t *testing.T) {
 			wantPosts(s.Rig, "B-4 C+2.3077")
 			s.minutes(3)
 			want(s.Rig, "halted", s.outcome.Halted, nil)
-			want(s.Rig, "orders in A", s.postsIn("A"), 0)
+			want(s.Rig, "orders in A", s.postsInA(), 0)
 
 			c.mend(s)
 			s.minutes(3)

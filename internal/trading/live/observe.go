@@ -68,9 +68,9 @@ func (t *tick) observe(ctx context.Context) (decide.Reading, error) {
 	due := decide.DuePairs(t.Config, t.Snapshot, reading.Slot, now)
 
 	symbols := t.symbols()
-	reading.Stocks, reading.BarsFailure = t.readStocks(ctx, due)
+	reading.ByStock, reading.BarsFailure = t.readStocks(ctx, due)
 	if !slices.Equal(symbols, t.symbols()) { // a look-up has found a new ticker
-		reading.Stocks, reading.BarsFailure = t.readStocks(ctx, due)
+		reading.ByStock, reading.BarsFailure = t.readStocks(ctx, due)
 	}
 	// A split that came while the machine slept would be in one reading of prices and not the other.
 	if slices.Contains(due, true) || t.Timer.Now().Round(0).Sub(t.began.Round(0)).Abs() > decide.SettleTime {

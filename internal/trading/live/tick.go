@@ -147,7 +147,7 @@ func (t *tick) missedStage(reading decide.Reading) error {
 	if reading.BarsFailure != nil {
 		return reading.BarsFailure
 	}
-	for _, stock := range reading.Stocks {
+	for _, stock := range reading.ByStock {
 		if stock.Failure != nil {
 			return stock.Failure
 		}
