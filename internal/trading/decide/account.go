@@ -44,7 +44,7 @@ func (j *judge) weighAccount() {
 		return
 	}
 	equity := j.Account.Equity.InexactFloat64()
-	cash := equity - own.listed - others.listed
+	cash := j.cashByEquity(own, others)
 	if j.Account.Cash.Valid {
 		cash = j.Account.Cash.Decimal.InexactFloat64()
 	}

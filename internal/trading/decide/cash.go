@@ -22,19 +22,25 @@ func (j *judge) explainCash(cash, slack float64, own, others count) (c cashChang
 	c.dollars = cash - j.State.Cash
 	c.inEquity = j.Account.Equity.InexactFloat64() - j.State.Cash - own.known - others.known
 	// Neither the broker's own prices for the bot's stocks, nor what a trade by hand has made since, is a transfer.
-	for _, revalued := range []float64{own.listed - own.known - own.bought, own.sinceBought} {
+	equityIsAsListed := math.Abs(cash-j.cashByEquity(own, others)) <= slack/2
+	for _, revalued := range []float64{only(equityIsAsListed, own.revalued), own.sinceBought} {
 		if math.Abs(c.inEquity-revalued) < math.Abs(c.inEquity) {
 			c.inEquity -= revalued
 		}
 	}
 	var fits bool
 	c.ownTraded, c.othersTraded, fits = guessTrades(c.dollars-c.inEquity, slack/2, own, others)
-	cashMoved := math.Abs(c.dollars) > math.Abs(c.inEquity)/50 // positions that just vanish leave it alone
+	cashMoved := math.Abs(c.dollars) > 1 // positions that just vanish leave it alone
 	if c.transferred = fits && cashMoved && math.Abs(c.inEquity) > slack; !c.transferred {
 		c.ownTraded, c.othersTraded, _ = guessTrades(c.dollars, slack, own, others)
 	}
 	c.spent = only(c.ownTraded, own.bought) + only(c.othersTraded, others.bought)
 	return c
+}
+
+// cashByEquity returns what the broker's equity leaves beside the positions that it lists.
+func (j *judge) cashByEquity(own, others count) float64 {
+	return j.Account.Equity.InexactFloat64() - own.listed - others.listed
 }
 
 // guessTrades says which lists have really changed, and are not just wrong, by what their trades
@@ -62,7 +68,7 @@ func (j *judge) weighCash(cash, slack float64, own, others count) (equity float6
 	}
 	explained := !c.transferred && math.Abs(rest) <= slack+priceDrift*math.Abs(c.spent)
 	allBooked := own.cash == (span{}) && (c.othersTraded || others.bought == 0)
-	byEquity := j.Account.Equity.InexactFloat64() - own.listed - others.listed
+	byEquity := j.cashByEquity(own, others)
 	borneOut := math.Abs(cash-byEquity) <= math.Abs(j.State.Cash-byEquity) // or a stale figure would creep in
 	if explained && allBooked && borneOut {
 		j.State.Cash = cash

@@ -28,6 +28,7 @@ type count struct {
 	listed, listedGross float64 // the same by the broker's values
 	bought              float64 // the broker's shares less the bot's, at the believed prices
 	sinceBought         float64 // what those shares have gained since they were first seen
+	revalued            float64 // what the broker's prices add to the shares that it lists
 	value               span    // what the holdings may add to the broker's equity
 	cash                span    // how far trades that the bot has not booked may have moved the cash
 	unpriced            bool
@@ -46,6 +47,25 @@ func (c *count) add(knownQty, shownQty, ordered, price, listedValue float64) {
 	c.cash = c.cash.plus(spanOf(0, (known-shown)*(1+priceDrift), -unbooked*(1+priceDrift)))
 }
 
+// addDifferences counts where the witnesses differ on one of the bot's stocks. firstPrice is its
+// price when its position became unexplained, or 0.
+func (c *count) addDifferences(view stockView, knownQty, firstPrice float64) {
+	shownQty := view.position.Qty.InexactFloat64()
+	if view.bar.Close > 0 { // a trade pays the bar's price, also while the count leaves out a likely split
+		c.bought += (shownQty - knownQty) * (view.bar.Close - view.price)
+	}
+	if firstPrice > 0 {
+		c.sinceBought += (shownQty - knownQty) * (view.price - firstPrice)
+	}
+	if view.position.Unreadable == "" {
+		counted := knownQty*view.price + (shownQty-knownQty)*cmp.Or(view.bar.Close, view.price)
+		c.revalued += view.position.Value.InexactFloat64() - counted
+	}
+	if view.outvoted > 0 { // the broker's equity may go by it all the same
+		c.value = c.value.plus(spanOf(0, knownQty*(view.outvoted-view.price)))
+	}
+}
+
 func (j *judge) countOwn() (c count) {
 	for stock, view := range j.stocks {
 		state := j.State.Stocks[stock]
@@ -58,13 +78,7 @@ func (j *judge) countOwn() (c count) {
 		}
 		position := view.position
 		c.add(state.Held.InexactFloat64(), position.Qty.InexactFloat64(), ordered, view.price, position.Value.InexactFloat64())
-		unexplained := position.Qty.Sub(state.Held).InexactFloat64()
-		if view.bar.Close > 0 { // a trade pays the bar's price, also while the count leaves out a likely split
-			c.bought += unexplained * (view.bar.Close - view.price)
-		}
-		if then := priceAtMismatch(j.State, stock); then > 0 {
-			c.sinceBought += unexplained * (view.price - then)
-		}
+		c.addDifferences(view, state.Held.InexactFloat64(), priceAtMismatch(j.State, stock))
 		if position.Unpriced || position.Unreadable != "" {
 			c.value, c.unpriced = c.value.plus(spanOf(0, -state.Held.InexactFloat64()*view.price)), true
 		}

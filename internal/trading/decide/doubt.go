@@ -66,7 +66,7 @@ var policies = map[string]policy{
 	SplitLike: {10 * time.Minute, stops, "Its pairs wait for the record. If the move is real, `bot resume` accepts it; `bot flatten` gets out", false},
 	Split:     {0, needsResume, "Run `bot resume` to trade on from the present positions", false},
 	LargeMove: {0, needsResume, "Check the price, then run `bot resume` to accept it, or `bot flatten` to get out", false},
-	Delisted:  {10 * time.Minute, stops, "`bot flatten` closes what can be closed, and `bot resume --retire SYMBOL` keeps its pairs at their last value and trades the rest", true},
+	Delisted:  {10 * time.Minute, stops, "`bot flatten` closes what can be closed, and `bot resume --retire SYMBOL` ends its pairs at their last value, while any others go on", true},
 	Borrow:    {2 * time.Minute, accepted, "Its pairs wait two minutes, and then the bot buys the shares back; `bot resume` does that now", false},
 	Position:  {SettleTime, stops, "No order goes out in it until they agree. `bot resume` takes the broker's position as the bot's own and trades it to its target; `bot flatten` closes it", true},
 	LateOrder: {10 * time.Minute, accepted, "Its pairs wait ten minutes for the order, and then the position is believed; `bot flatten` gets out", true},

@@ -65,7 +65,7 @@ func (j *judge) markDisagrees(stock int, bar broker.Bar) (doubted bool) {
 	d, _ := find(j.State.Doubts, stock, WrongMark)
 	frozenMark := d.Stopped && view.mark == d.Size && keepMoving(j.ByStock[stock].Bars)
 	if !frozenMark && leastNews(view.price, bar.Close, view.mark) == view.mark {
-		view.price = view.mark
+		view.price, view.outvoted = view.mark, bar.Close
 		return true
 	}
 	view.price = bar.Close
