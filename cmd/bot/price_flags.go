@@ -27,8 +27,8 @@ var formatFlags = []struct {
 	{"decimal", "decimal `MARK`: point or comma", func(f *prices.Format) *string { return &f.Decimal }},
 	{"separator", "`CHARACTER` between cells, or tab or space", func(f *prices.Format) *string { return &f.Separator }},
 	{"encoding", "text `ENCODING`, such as windows-1250", func(f *prices.Format) *string { return &f.Encoding }},
-	{"sheet", "`NAME` of the sheet, in a workbook that has several", func(f *prices.Format) *string { return &f.Sheet }},
-	{"member", "`NAME` of the file, in a zip archive that has several", func(f *prices.Format) *string { return &f.Member }},
+	{"sheet", "`NAME` of the sheet, in a workbook that has several; or A,B,C, or all", func(f *prices.Format) *string { return &f.Sheet }},
+	{"member", "`NAME` of the file, in a zip archive that has several; or A,B,C, or all", func(f *prices.Format) *string { return &f.Member }},
 	{"returns", "read returns in place of prices, in this `UNIT`: simple (0.01 is 1%) or percent", func(f *prices.Format) *string { return &f.Returns }},
 	{"skip-lines", "ignore the first `N` lines of the file", func(f *prices.Format) *string { return &f.SkipLines }},
 }

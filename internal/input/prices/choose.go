@@ -31,8 +31,10 @@ func readPair(paths []string, opts Options) (pair [2]*Series, warnings []string,
 		return pair, nil, err
 	}
 	if len(files) > 2 {
-		pair, err = pairAmong(files, opts)
-		return pair, nil, err
+		if pair, err = pairAmong(files, opts); err == nil && len(opts.Symbols) == 0 {
+			warnings = []string{fmt.Sprintf("of %d price files, only those of the config's %s and %s are used: --symbols chooses others", len(files), opts.Preferred[0], opts.Preferred[1])}
+		}
+		return pair, warnings, err
 	}
 	first, last := files[0], files[len(files)-1]
 	switch {

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ccsls/ccsls/internal/input"
+	"github.com/ccsls/ccsls/internal/input/prices/container"
 )
 
 // File is a price file as it was understood.
@@ -131,9 +132,30 @@ func readFiles(paths []string, opts Options, keep filter) ([]*File, error) {
 	if len(names) == 0 {
 		return nil, errors.New("got no price files: give some, or a folder of them")
 	}
-	files, errs := make([]*File, len(names)), make([]error, len(names))
-	inParallel(len(names), func(i int) { files[i], errs[i] = readFile(names[i], formats[i], opts, keep) })
-	return files, cmp.Or(errs...)
+	files, errs := make([][]*File, len(names)), make([]error, len(names))
+	inParallel(len(names), func(i int) { files[i], errs[i] = readParts(names[i], formats[i], opts, keep) })
+	return slices.Concat(files...), cmp.Or(errs...)
+}
+
+// readParts reads a file, or each of the sheets or members that its flag names.
+func readParts(path string, format Format, opts Options, keep filter) (files []*File, err error) {
+	file, err := readFile(path, format, opts, keep)
+	several, found := errors.AsType[*container.SeveralError](err)
+	if !found {
+		return []*File{file}, err
+	}
+	for _, name := range several.Names {
+		if several.Kind == "sheet" {
+			format.Sheet = name
+		} else {
+			format.Member = name
+		}
+		if file, err = readFile(path, format, opts, keep); err != nil {
+			return nil, fmt.Errorf("%s %s of %w", several.Kind, input.Printable(name), err)
+		}
+		files = append(files, file)
+	}
+	return files, nil
 }
 
 // filesAt returns the price files in a folder or that match a pattern, by name, or else the path itself.

@@ -162,9 +162,35 @@ func (p *Panel) shortenWarnings() {
 	if more := len(p.Warnings) - most; more > 1 {
 		p.Warnings = append(p.Warnings[:most], report.Count(more)+" more warnings on the prices are not shown: `bot inspect FILE` lists a file's")
 	}
+	p.Warnings = append(p.Warnings, p.shortHistories()...)
 	if len(p.Splits) > 0 {
 		p.Warnings = append(p.Warnings, p.Splits.byStock())
 	}
+}
+
+// shortHistories names the stocks whose prices begin late or end early, since their pairs stand still meanwhile.
+func (p *Panel) shortHistories() (warnings []string) {
+	const usualGap = 5 // bars
+	var late, early []string
+	for stock, row := range p.Prices {
+		first, last := slices.IndexFunc(row, func(price float64) bool { return price != Missing }), len(row)-1
+		for last > first && row[last] == Missing {
+			last--
+		}
+		if first > usualGap {
+			late = append(late, fmt.Sprintf("%s (%s)", p.Symbols[stock], p.Time(first)))
+		}
+		if first >= 0 && last < len(row)-1-usualGap {
+			early = append(early, fmt.Sprintf("%s (%s)", p.Symbols[stock], p.Time(last)))
+		}
+	}
+	if late != nil {
+		warnings = append(warnings, "the prices of "+input.List(late)+" begin late: until then those pairs do not trade")
+	}
+	if early != nil {
+		warnings = append(warnings, "the prices of "+input.List(early)+" end early: from then those pairs do not trade")
+	}
+	return warnings
 }
 
 // Pair returns two stocks, by their places in Symbols, as LoadPair reads them. It copies their prices.

@@ -112,3 +112,45 @@ func BenchmarkLoadPanel(b *testing.B) {
 		}
 	}
 }
+
+func TestSeveralSheetsOrMembersAreReadAsFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	notes := sheet{"Notes", [][]any{{"Source", "a vendor"}}}
+	must(0, os.WriteFile("a.xlsx", []byte(workbook(false, notes, sheet{"KO", koRows}, sheet{"PEP", pepRows}, sheet{"XOM", koRows})), 0o600))
+	must(0, os.WriteFile("a.zip", []byte(archive("README.txt", "Notes", "KO.csv", plain, "PEP.csv", plain)), 0o600))
+	for _, c := range []struct {
+		path   string
+		format Format
+		want   string
+	}{
+		{"a.xlsx", Format{Sheet: "all"}, "[KO PEP XOM]"},
+		{"a.xlsx", Format{Sheet: "xom, KO"}, "[XOM KO]"},
+		{"a.zip", Format{Member: "all"}, "[KO PEP]"},
+		{"a.xlsx", Format{Sheet: "KO,IBM"}, "but the sheets are Sheet1, Notes, KO, PEP, XOM"},
+		{"a.xlsx", Format{Sheet: "KO,Notes"}, "sheet Notes of a.xlsx"},
+	} {
+		panel, err := LoadPanel([]string{c.path}, Options{Formats: []Format{c.format}})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(panel.Symbols)
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%+v: got %s, want %s", c.format, got, c.want)
+		}
+	}
+}
+
+func TestShortHistoriesAreNamed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	text := "Date,Symbol,Close\n"
+	for symbol, days := range map[string][2]int{"ALL": {1, 20}, "NEAR": {3, 18}, "NEW": {9, 20}, "GONE": {1, 12}} {
+		for day := days[0]; day <= days[1]; day++ {
+			text += fmt.Sprintf("2024-01-%02d,%s,10\n", day, symbol)
+		}
+	}
+	must(0, os.WriteFile("long.csv", []byte(text), 0o600))
+	got := strings.Join(must(LoadPanel([]string{"long.csv"}, Options{})).Warnings, "\n")
+	if !strings.Contains(got, "of NEW (2024-01-09) begin late") || !strings.Contains(got, "of GONE (2024-01-12) end early") {
+		t.Error(got)
+	}
+}

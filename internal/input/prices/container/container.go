@@ -10,9 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path"
 	"slices"
-	"strings"
 
 	"github.com/klauspost/compress/gzip"
 
@@ -130,14 +128,11 @@ func (c *Content) openArchive(whole *io.SectionReader, isParquet bool) (err erro
 
 func (c *Content) openMember(archive *zip.Reader, wanted string) error {
 	members := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool { return f.FileInfo().IsDir() })
-	if len(members) > 1 && wanted == "" {
-		members = slices.DeleteFunc(members, func(f *zip.File) bool { return !c.options.IsWanted(f.Name) })
-	}
 	names := make([]string, len(members))
 	for i, member := range members {
 		names[i] = member.Name
 	}
-	chosen, err := c.choosePart("member", wanted, names)
+	chosen, err := c.choosePart("member", wanted, names, func(name string) bool { return len(names) == 1 || c.options.IsWanted(name) })
 	if err != nil {
 		return err
 	}
@@ -156,28 +151,4 @@ func (c *Content) openMember(archive *zip.Reader, wanted string) error {
 	c.Reader, c.Size, c.closers = content, int64(member.UncompressedSize64), append(c.closers, content)
 	c.Kind, c.Member = "zip", input.Printable(member.Name)
 	return nil
-}
-
-// choosePart returns the member or sheet that its flag names, or else the only one.
-func (c *Content) choosePart(kind, wanted string, names []string) (int, error) {
-	chosen := slices.Index(names, wanted)
-	if chosen < 0 {
-		named := func(name string) bool {
-			return wanted == "" || strings.EqualFold(name, wanted) || strings.EqualFold(path.Base(name), wanted)
-		}
-		if chosen = slices.IndexFunc(names, named); slices.ContainsFunc(names[chosen+1:], named) {
-			chosen = -1
-		}
-	}
-	switch {
-	case len(names) == 0:
-		return 0, fmt.Errorf("the file has no %s that could hold prices: export or download it again", kind)
-	case chosen < 0 && wanted == "":
-		return 0, fmt.Errorf("the file has %d %ss (%s): choose one with --%s. For a pair, give the file and the flag twice", len(names), kind, input.List(names), kind)
-	case chosen < 0:
-		return 0, fmt.Errorf("--%s is %q, but the %ss are %s", kind, wanted, kind, input.List(names))
-	case len(names) > 1:
-		c.Part = input.Printable(names[chosen])
-	}
-	return chosen, nil
 }

@@ -35,11 +35,11 @@ func (c *Content) openWorkbook(whole *io.SectionReader, archive *zip.Reader, wan
 	if err != nil {
 		return Damaged(err)
 	}
-	sheets := slices.DeleteFunc(book.GetSheetList(), func(sheet string) bool {
+	sheets := book.GetSheetList()
+	chosen, err := c.choosePart("sheet", wanted, sheets, func(sheet string) bool {
 		visible, _ := book.GetSheetVisible(sheet)
-		return wanted == "" && (!visible || !slices.ContainsFunc(firstRows(book, sheet, rawCells), hasFigures))
+		return visible && slices.ContainsFunc(firstRows(book, sheet, rawCells), hasFigures)
 	})
-	chosen, err := c.choosePart("sheet", wanted, sheets)
 	if err != nil {
 		return err
 	}
