@@ -2,7 +2,10 @@ package ledger
 
 import (
 	"math"
+	"slices"
 	"sort"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/input/config"
@@ -111,12 +114,15 @@ func (m *meter) haltBefore(entry journal.Entry) *journal.Period {
 // a time, and prices each step by the return that followed.
 func (m *meter) addStock(stock int, entry journal.Entry, halt *journal.Period) {
 	was, now, items := m.last.Stocks[stock], entry.Stocks[stock], &m.items
-	shares, sharesAtEnd := was.Held, was.Held
-	for _, fill := range entry.Fills {
-		if fill.Stock != stock {
-			continue
-		}
-		sharesAtEnd = sharesAtEnd.Add(fill.Qty)
+	fills := slices.DeleteFunc(slices.Clone(entry.Fills), func(f journal.EntryFill) bool { return f.Stock != stock })
+	shares, unexplained := was.Held, now.Held.Sub(was.Held)
+	for _, fill := range fills {
+		unexplained = unexplained.Sub(fill.Qty)
+	}
+	if now.Split == 0 {
+		leaveOutUndoing(fills, unexplained)
+	}
+	for _, fill := range fills {
 		qty, cost := fill.Qty.InexactFloat64(), fill.Cost.InexactFloat64()
 		// A trade under or after a halt may come days after the stage's price, so all that it did is the halt's.
 		if fill.Closing || halt != nil && fill.Time.After(halt.From) {
@@ -146,12 +152,26 @@ func (m *meter) addStock(stock int, entry journal.Entry, halt *journal.Period) {
 	}
 	if now.Split != 0 {
 		adjustment = &items.Splits
-		items.Splits += report.Number(now.Held.Sub(sharesAtEnd).InexactFloat64() * now.Price) // the new shares, if the broker gave them
+		items.Splits += report.Number(unexplained.InexactFloat64() * now.Price) // the new shares, if the broker gave them
 	}
 	items.Guard += report.Number((guarded - was.Dollars) * now.Return)
 	*sizing += report.Number((rounded - guarded) * now.Return)
 	*filling += report.Number((held - rounded) * now.Return)
 	*adjustment += report.Number(held * (now.Price/was.Price - 1 - now.Return))
+}
+
+// leaveOutUndoing takes off the last fills as much as only undid a trade by hand. The journal has
+// no price for that trade, so both halves of the round trip belong to the remainder.
+func leaveOutUndoing(fills []journal.EntryFill, byHand decimal.Decimal) {
+	for i := len(fills) - 1; i >= 0 && !byHand.IsZero(); i-- {
+		fill := &fills[i]
+		if fill.Qty.Sign() != -byHand.Sign() {
+			continue
+		}
+		undone := decimal.Min(fill.Qty.Abs(), byHand.Abs()).Mul(decimal.NewFromInt(int64(byHand.Sign())))
+		kept := fill.Qty.Add(undone)
+		fill.Qty, fill.Cost, byHand = kept, fill.Cost.Mul(kept).Div(fill.Qty), byHand.Sub(undone)
+	}
 }
 
 // gap returns the gap so far, given the books as they stand.

@@ -16,10 +16,12 @@ type interval struct {
 	was, now      *journal.Stock
 	fills         []journal.EntryFill
 	halts         []journal.Period
+	traded        decimal.Decimal // by the fills, and by hand
 }
 
 func (i *interval) fill(qty int64, price float64, at time.Time, closing bool) {
 	shares := decimal.New(qty, 0)
+	i.traded = i.traded.Add(shares)
 	i.fills = append(i.fills, journal.EntryFill{Closing: closing, Fill: journal.Fill{Time: at, Qty: shares, Cost: shares.Mul(decimal.NewFromFloat(price))}})
 }
 
@@ -70,6 +72,17 @@ func TestEachCauseGoesUnderItsOwnItem(t *testing.T) {
 			i.halts = []journal.Period{{From: day(0), To: soon}}
 			i.fill(25, 90, later, false)
 		}, Items{Halts: 250}},
+		"a trade by hand that the bot undoes": {func(i *interval) {
+			i.halts, i.traded = []journal.Period{{From: soon, To: later}}, decimal.New(100, 0)
+			i.fill(25, 100, day(0), false)
+			i.fill(-100, 95, later, false)
+		}, Items{}},
+		"a flatten of that trade and the bot's shares": {func(i *interval) {
+			i.halts, i.traded = []journal.Period{{From: soon, To: day(1)}}, decimal.New(100, 0)
+			i.fill(25, 100, day(0), false)
+			i.fill(-60, 82, later, true)
+			i.fill(-65, 82, later, true)
+		}, Items{Halts: 50}},
 		"a deposit": {func(i *interval) { i.before.Transfers, i.after.Transfers = 100, 400; i.fill(25, 100, soon, false) }, Items{Transfers: 300}},
 		"an adopted position with no bar yet": {func(i *interval) {
 			*i.was, i.now.Return, i.before.Mark = journal.Stock{Held: decimal.New(10, 0)}, 0, 1000
@@ -81,7 +94,9 @@ func TestEachCauseGoesUnderItsOwnItem(t *testing.T) {
 		after.Stocks[0] = journal.Stock{Price: 80, Return: -0.2}
 		i := interval{before: before.Stage, after: after.Stage, was: &before.Stocks[0], now: &after.Stocks[0]}
 		c.happen(&i)
-		after.Fills = i.fills
+		if after.Fills = i.fills; i.now.Split == 0 {
+			i.now.Held = i.was.Held.Add(i.traded)
+		}
 
 		l := newLedger(t, twoPairs)
 		l.meter.halts = i.halts

@@ -115,6 +115,9 @@ func position(s journal.Snapshot, stock int) Position {
 			p.Held = s.Pulse.Positions[stock] // the broker's count, which the doubt's text sets against the bot's
 		}
 	}
+	if known.Retired && stock < len(s.Pulse.Positions) {
+		p.Held = s.Pulse.Positions[stock] // no longer the bot's, but still in the account
+	}
 	var last journal.Stock
 	if s.Last != nil {
 		last = s.Last.Stocks[stock]
@@ -203,6 +206,8 @@ func (s Status) schedule() (last, next string) {
 	switch {
 	case s.Halted != nil:
 		next = "none while halted"
+	case len(s.Pairs) > 0 && !slices.ContainsFunc(s.Pairs, func(p books.Pair) bool { return !p.Retired }):
+		next = "none: every pair is retired"
 	case s.Overdue:
 		next = "overdue: at the next tick while the market is open"
 	case s.NextStage != nil:
@@ -232,6 +237,10 @@ func (s Status) positionsSection() report.Section {
 	for _, p := range s.Positions {
 		row := []string{p.Symbol, p.Held.String(), p.Target.String(), report.Dollars(p.Held.InexactFloat64() * float64(p.LatestPrice))}
 		switch {
+		case p.Retired && !p.Held.IsZero():
+			row[0] += " (retired, yours to close)"
+			marked = append(marked, row)
+			continue
 		case p.Retired:
 			row[0] += " (retired)"
 		case p.inDoubt:

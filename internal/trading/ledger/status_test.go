@@ -54,7 +54,7 @@ func TestStatusAndHealthSayWhatIsWrong(t *testing.T) {
 		"an accepted doubt":               {doubt(journal.Doubt{Stock: 1, Since: ago(60), Accepted: true}), []string{"RUNNING.", "B 10 12"}, ""},
 		"a doubted position":              {doubt(journal.Doubt{Stock: 1, Since: now, Kind: journal.PositionDoubt}), []string{"B (in doubt) 7 12"}, ""},
 		"renamed and retired": {func(s *journal.Snapshot) { s.State.Stocks[1].Symbol, s.State.Stocks[1].Retired = "NEW", true },
-			[]string{"NEW (retired) 10 0", "A/NEW (retired)"}, ""},
+			[]string{"NEW (retired, yours to close) 7 0", "A/NEW (retired)"}, ""},
 		"an open order": {func(s *journal.Snapshot) {
 			s.Orders = []*journal.Order{{Stock: 1, Qty: decimal.New(2, 0), Status: "new"}, {Stock: 2, Final: true}}
 		}, []string{"Open order: buy 2 B: new. The books"}, ""},

@@ -13,6 +13,8 @@ import (
 
 	"github.com/ccsls/ccsls/internal/testkit/rig"
 	"github.com/ccsls/ccsls/internal/trading/fakealpaca"
+	"github.com/ccsls/ccsls/internal/trading/ledger"
+	"github.com/ccsls/ccsls/internal/trading/live"
 )
 
 // simpleBooks gives each of a number of pairs the book of rig.Simple.
@@ -112,6 +114,13 @@ func TestADelistedStocksPairsAreRetired(t *testing.T) {
 		s.Stop()
 	}
 	want(s.Rig, "remainder", cents(audited(s.Rig).Items.Remainder), "0.00")
+
+	view, err := ledger.ReadView(t.Context(), s.Config, s.Sim.Now())
+	s.Check(err)
+	want(s.Rig, "the retired shares in status", view.Status.Positions[0].Held.String(), "20")
+	flat, err := s.Operate(func(b *live.Bot) (live.Action, error) { return b.Flatten(t.Context()) })
+	s.Check(err)
+	wantIn(s.Rig, flat.Message, "still holds 20 shares of A")
 }
 
 // Every position changes sides, which takes two orders for each stock.

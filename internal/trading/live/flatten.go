@@ -31,7 +31,13 @@ func (b *Bot) Flatten(ctx context.Context) (Action, error) {
 	if err != nil {
 		return t.action("Halted, but not flat yet."), fmt.Errorf("the bot is halted, but not flat yet: %w. A running bot keeps trying; otherwise run `bot flatten` again", err)
 	}
-	return t.action(fmt.Sprintf("Flat in %s, and halted. `bot resume` trades on.", books.List(activeSymbols(t.State)))), nil
+	message := fmt.Sprintf("Flat in %s, and halted. `bot resume` trades on.", books.List(activeSymbols(t.State)))
+	for stock, state := range t.State.Stocks {
+		if shares := t.position(stock).Qty; state.Retired && !shares.IsZero() {
+			message += fmt.Sprintf("\nThe account still holds %s shares of %s, which is retired: they are yours to close.", shares, state.Symbol)
+		}
+	}
+	return t.action(message), nil
 }
 
 // activeSymbols returns the present tickers of the stocks that are not retired.

@@ -167,6 +167,9 @@ func (t *tick) carryOn(retiring, lagging []int) (Action, error) {
 		return Action{}, err
 	}
 	lines = append(lines, fmt.Sprintf("Resumed from %s. The bot's next tick trades these to its targets.", t.describeHoldings()))
+	if decide.AllRetired(t.Config, t.State) {
+		lines[len(lines)-1] = "The bot's next tick closes what else it holds. " + report.Sentence(allRetired)
+	}
 	for _, d := range decide.Standing(t.State) {
 		lines = append(lines, "Still in doubt: "+d.Text+".")
 	}

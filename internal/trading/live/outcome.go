@@ -61,10 +61,12 @@ func (t *tick) noteTexts() []string {
 		texts = append(texts, "the guard scaled the targets down to what the account can carry")
 	}
 	if decide.AllRetired(t.Config, t.State) {
-		texts = append(texts, "every pair is retired, so no more stages are taken: to trade other stocks, name them and a new `state` in the config")
+		texts = append(texts, allRetired)
 	}
 	return texts
 }
+
+const allRetired = "every pair is retired, so no more stages are taken: to trade other stocks, name them and a new `state` in the config"
 
 func (o Outcome) String() string {
 	var lines []string

@@ -218,6 +218,9 @@ func (t *tick) stageDue() bool {
 
 // nextStage returns since when a stage has been, or will be, due, and when it can be taken.
 func (t *tick) nextStage() (due, next time.Time) {
+	if decide.AllRetired(t.Config, t.State) {
+		return due, next
+	}
 	if !t.stageDue() {
 		next, _ = t.Config.Schedule.Next(t.clock.Now, t.clock.sessions)
 		return next, next
