@@ -79,7 +79,7 @@ func (s Standings) UnderHalfAYear() bool { return s.Years < 0.5 }
 
 func (s Standings) underAMonth() bool { return s.Years < 1.0/12 }
 
-const annualReturn, sharpe = "Annual return", "Sharpe"
+const annualReturn, sharpe, turnover = "Annual return", "Sharpe", "Turnover a year"
 
 // gainOnCapital has a second decimal below 1%, where a young bot's gains lie.
 func gainOnCapital(b Book) string {
@@ -105,7 +105,7 @@ var bookRows = []struct {
 	{"Peak leverage", true, func(b Book) string { return report.Fixed(b.PeakLeverage, 2) }},
 	{"Mean leverage", false, func(b Book) string { return report.Fixed(b.MeanLeverage, 2) }},
 	{"Stages at the cap", false, func(b Book) string { return report.Percent(b.SaturatedShare) }},
-	{"Turnover a year", false, func(b Book) string { return report.Fixed(b.Turnover, 2) }},
+	{turnover, false, func(b Book) string { return report.Fixed(b.Turnover, 2) }},
 	{"Costs", true, func(b Book) string { return report.Dollars(b.Costs) }},
 	{"  trading", false, func(b Book) string { return report.Dollars(b.TradeCosts) }},
 	{"  borrow fees", false, func(b Book) string { return report.Dollars(b.BorrowCosts) }},
@@ -124,7 +124,7 @@ func (s Standings) table(brief bool) report.Table {
 	t := report.Table{Header: append([]string{""}, s.names()...)}
 	for _, figure := range bookRows {
 		// A few days' gain, scaled to a year, is an absurd number.
-		absurd := s.underAMonth() && (figure.label == annualReturn || figure.label == sharpe)
+		absurd := s.underAMonth() && slices.Contains([]string{annualReturn, sharpe, turnover}, figure.label)
 		if absurd || brief && !figure.brief {
 			continue
 		}

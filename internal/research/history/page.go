@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/ccsls/ccsls/internal/books"
 	"github.com/ccsls/ccsls/internal/output/chart"
@@ -13,12 +14,16 @@ import (
 // Page is the report of `bot backtest`. It needs Options.Charts.
 func (r *Result) Page(context.Context) (page.Page, error) {
 	risks := books.RiskCharts(&r.curves, r.Pairs[0].Symbols, r.cfg.Risk.MaxLeverage)
+	settings := *r.cfg
+	if !slices.EqualFunc(settings.PairSymbols(), r.Pairs, func(named [2]string, run books.Pair) bool { return named == run.Symbols }) {
+		settings.SetPairs(nil) // the files or --symbols chose others
+	}
 	return page.Page{
 		Title:    "Backtest of " + r.Subject(),
 		Subtitle: fmt.Sprintf("%s from %s to %s", report.Plural(r.Stages, "stage"), r.From, r.To),
 		Verdict:  r.Verdict.Text,
 		Charts:   append([]chart.Chart{books.ValueChart(&r.curves)}, risks...),
 		Sections: append(r.Sections(), report.Section{Title: "The data", Intro: r.Summary, Prose: r.Warnings}),
-		Settings: r.cfg.Settings(),
+		Settings: settings.Settings(),
 	}, nil
 }

@@ -60,7 +60,7 @@ func (d Diagnostics) table(stagesPerYear report.Number) report.Table {
 func (d Diagnostics) rowPerStock(stagesPerYear report.Number) report.Table {
 	t := report.Table{Header: []string{"", "Drift a year", "± s.e.", "Lag 1", "± s.e."}}
 	for _, span := range d.horizons {
-		t.Header = append(t.Header, "Ratio, "+report.Count(span), "± s.e.")
+		t.Header = append(t.Header, "Variance ratio, "+report.Count(span), "± s.e.")
 	}
 	for _, stock := range d.Stocks {
 		t.Rows = append(t.Rows, stock.cells(stagesPerYear))

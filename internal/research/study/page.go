@@ -34,11 +34,13 @@ func (r *Result) Page(context.Context) (page.Page, error) {
 	}
 	ofPrices, ofStudy := warnings[:len(r.panel.Warnings)], warnings[len(r.panel.Warnings):]
 	data := report.Section{Title: "The data", Intro: r.panel.Summary(), Prose: ofPrices}
+	grid := r.gridSection()
+	grid.Prose = nil // the heat map has it
 	settings := *r.config
 	settings.SetPairs(nil) // the config's own stocks play no part
 	return page.Page{
 		Title: "Study", Subtitle: r.subject(), Notice: strings.Join(ofStudy, "\n"), Verdict: r.Verdict.Text, Charts: charts,
-		Sections: []report.Section{r.booksSection(), r.differencesSection(), r.gridSection(), data},
+		Sections: []report.Section{r.booksSection(), r.differencesSection(), grid, data},
 		Settings: settings.Settings(),
 	}, nil
 }

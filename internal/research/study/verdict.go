@@ -33,6 +33,9 @@ func (r *Result) whoGainedMore(a, b *Figures) string {
 		a, b, d = b, a, compare(b, a)
 	}
 	lead := r.points(d.Gain.Estimate)
+	if strings.Trim(lead, "0.") == "" {
+		lead = "under " + lead[:len(lead)-1] + "1"
+	}
 	switch {
 	case d.Gain.Estimate == 0:
 		return fmt.Sprintf("%s and %s gained the same.", a.Name, b.Name)
