@@ -119,7 +119,7 @@ func (m *meter) addStock(stock int, entry journal.Entry, halt *journal.Period) {
 	for _, fill := range fills {
 		unexplained = unexplained.Sub(fill.Qty)
 	}
-	if now.Split == 0 {
+	if now.Split == 0 && m.stillTraded(stock, entry) { // a split and a retirement change the count too
 		leaveOutUndoing(fills, unexplained)
 	}
 	for _, fill := range fills {
@@ -158,6 +158,15 @@ func (m *meter) addStock(stock int, entry journal.Entry, halt *journal.Period) {
 	*sizing += report.Number((rounded - guarded) * now.Return)
 	*filling += report.Number((held - rounded) * now.Return)
 	*adjustment += report.Number(held * (now.Price/was.Price - 1 - now.Return))
+}
+
+func (m *meter) stillTraded(stock int, entry journal.Entry) bool {
+	for pair, stocks := range m.config.Pairs {
+		if slices.Contains(stocks[:], stock) && !entry.Pairs[pair].Retired {
+			return true
+		}
+	}
+	return false
 }
 
 // leaveOutUndoing takes off the last fills as much as only undid a trade by hand. The journal has
