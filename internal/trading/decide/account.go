@@ -111,10 +111,7 @@ func (j *judge) movePeak(what string, dollars, equityBefore float64) {
 func (j *judge) adoptOtherShares(shown map[string]journal.Holding) {
 	adopted := make(map[string]journal.Holding, len(shown))
 	for symbol, now := range shown {
-		if was, known := j.State.Others[symbol]; known && was.Qty == now.Qty {
-			now = was
-		}
-		adopted[symbol] = now
+		adopted[symbol] = journal.Holding{Qty: now.Qty, Price: countedPrice(j.State.Others[symbol], now)}
 	}
 	j.State.Others = adopted
 }

@@ -111,13 +111,19 @@ func (j *judge) countOthers() (c count) {
 	}
 	for _, symbol := range symbols {
 		was, now := j.State.Others[symbol], c.shown[symbol]
-		price := was.Price
-		if was.Qty != now.Qty { // a trade was at about the present price
-			price = cmp.Or(now.Price, was.Price)
-		}
-		c.add(was.Qty, now.Qty, 0, price, now.Qty*now.Price)
+		c.add(was.Qty, now.Qty, 0, countedPrice(was, now), now.Qty*now.Price)
 	}
 	return c
+}
+
+// countedPrice returns the price at which another holding counts until weighOthers has believed a
+// new one. A trade in it was at about the present price, unless that is far from the last.
+func countedPrice(was, now journal.Holding) float64 {
+	const far = 0.25
+	if traded := was.Qty != now.Qty; traded && now.Price > 0 && (was.Price == 0 || distance(now.Price, was.Price) < far) {
+		return now.Price
+	}
+	return was.Price
 }
 
 // unpricedInEquity returns the other holdings that have lost their prices, at the last ones known,
