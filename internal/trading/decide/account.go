@@ -83,7 +83,7 @@ func (j *judge) weighAccount() {
 	if v.fromBroker = v.settled && math.Abs(equity-count) <= slack; v.fromBroker {
 		v.equity = equity
 	}
-	v.buyingPower = j.weighBuyingPower(v, own, others)
+	v.buyingPower = j.weighBuyingPower(v, min(equity, cash+own.listed+others.listed), own, others)
 	j.value(v)
 }
 
@@ -161,9 +161,9 @@ func (j *judge) allSettled() bool {
 
 // weighBuyingPower doubts a buying power of less than half of what the arithmetic leaves, and
 // returns the figure for the guard. A margin account may hold twice its equity overnight.
-func (j *judge) weighBuyingPower(v valuation, own, others count) float64 {
+func (j *judge) weighBuyingPower(v valuation, brokersEquity float64, own, others count) float64 {
 	given := j.Account.BuyingPower.InexactFloat64()
-	byBroker := 2*j.Account.Equity.InexactFloat64() - max(own.listedGross, own.gross) - max(others.listedGross, others.gross)
+	byBroker := 2*brokersEquity - max(own.listedGross, own.gross) - max(others.listedGross, others.gross)
 	byCount := 2*v.equity - own.gross - others.gross
 	if room := min(byBroker, byCount); v.equity >= MarginFloor && room-given > v.equity/4 && given < room/2 {
 		j.doubt(journal.WholeAccount, BuyingPower, 0, fmt.Sprintf("the broker gives a buying power of %s, where equity and positions leave %s, less what open orders hold", report.Dollars(given), report.Dollars(room)))

@@ -22,11 +22,11 @@ func (j *judge) explainCash(cash, slack float64, own, others count) (c cashChang
 	c.dollars = cash - j.State.Cash
 	c.inEquity = j.Account.Equity.InexactFloat64() - j.State.Cash - own.known - others.known
 	// Neither the broker's own prices for the bot's stocks, nor what a trade by hand has made since, is a transfer.
-	equityIsAsListed := math.Abs(cash-j.cashByEquity(own, others)) <= slack/2
-	for _, revalued := range []float64{only(equityIsAsListed, own.revalued), own.sinceBought} {
-		if math.Abs(c.inEquity-revalued) < math.Abs(c.inEquity) {
-			c.inEquity -= revalued
-		}
+	if math.Abs(cash-j.cashByEquity(own, others)) <= slack/2 {
+		c.inEquity -= own.revalued
+	}
+	if math.Abs(c.inEquity-own.sinceBought) < math.Abs(c.inEquity) {
+		c.inEquity -= own.sinceBought
 	}
 	var fits bool
 	c.ownTraded, c.othersTraded, fits = guessTrades(c.dollars-c.inEquity, slack/2, own, others)

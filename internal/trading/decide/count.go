@@ -61,7 +61,7 @@ func (c *count) addDifferences(view stockView, knownQty, firstPrice float64) {
 		counted := knownQty*view.price + (shownQty-knownQty)*cmp.Or(view.bar.Close, view.price)
 		c.revalued += view.position.Value.InexactFloat64() - counted
 	}
-	if view.outvoted > 0 { // the broker's equity may go by it all the same
+	if view.outvoted > 0 && !near(view.outvoted, view.mark) { // the broker's equity may go by it all the same
 		c.value = c.value.plus(spanOf(0, knownQty*(view.outvoted-view.price)))
 	}
 }

@@ -36,10 +36,10 @@ func (j *judge) weighPosition(stock int) {
 	} else if suspect {
 		cause += ". No cash has moved to match, so the broker's list is probably wrong: look at Alpaca's dashboard before you act"
 	}
-	j.doubt(stock, Position, j.before.State.Stocks[stock].Price, cause)
+	j.doubt(stock, Position, j.stocks[stock].price, cause)
 }
 
-// priceAtMismatch returns a stock's last price before its position became unexplained, or 0.
+// priceAtMismatch returns a stock's price when its position became unexplained, or 0.
 func priceAtMismatch(state journal.State, stock int) float64 {
 	d, _ := find(state.Doubts, stock, Position)
 	return d.Size

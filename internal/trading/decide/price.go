@@ -33,6 +33,7 @@ func (j *judge) weighPrice(stock int) {
 	}
 	if from, jumped := j.unconfirmedJump(stock); jumped {
 		if j.doubt(stock, Jump, 0, fmt.Sprintf("%s jumped from %s to %s in one bar, which may be a bad print", j.symbol(stock), report.Dollars(from), report.Dollars(bar.Close))) {
+			view.outvoted = bar.Close
 			view.price = leastNews(view.price, from, bar.Close) // either bar may be the bad one
 			j.valueByMark(stock)                                // a mark that agrees is no proof: it may come from the same bad trade
 			return

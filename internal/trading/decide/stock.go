@@ -16,7 +16,7 @@ type stockView struct {
 	mark     float64    // the broker's price for the position, or 0
 	bar      broker.Bar // the latest, if it is fresh and believed; else its Close is 0
 	price    float64    // what a share is counted at, or 0 if that is not known
-	outvoted float64    // the latest bar's close, if the mark was preferred to it; else 0
+	outvoted float64    // the latest bar's close, if the mark or the bar before speaks against it; else 0
 	base     float64    // the price at its last stage, adjusted for what has happened since; or 0
 }
 

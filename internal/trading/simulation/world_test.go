@@ -3,6 +3,7 @@ package simulation
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -153,8 +154,24 @@ func (w *world) run() {
 			w.tickFrom(moment)
 		}
 	}
-	w.tickFrom(w.Sessions[faultyDays+calmDays].Open.Add(time.Hour))
+	last := w.Sessions[faultyDays+calmDays]
+	w.tickFrom(last.Open.Add(time.Hour))
+	if w.targetsOutgrewTheAccount() { // only a stage sizes them again
+		w.counts["ends that waited for a stage"]++
+		w.tickFrom(last.Close.Add(-10 * time.Minute))
+	}
 	w.checkTheEnd()
+}
+
+// targetsOutgrewTheAccount reports whether prices have moved so far since the last stage that the
+// broker would not let the account hold its targets.
+func (w *world) targetsOutgrewTheAccount() bool {
+	const shortReserve = 1.03
+	needed := 0.0
+	for _, k := range w.stocks {
+		needed += math.Abs(w.target(w.seen, k.index).InexactFloat64())*k.price*shortReserve - math.Abs(w.held(k))*k.price
+	}
+	return w.offTarget() != "" && needed > w.Sim.Truth().BuyingPower
 }
 
 // followUps are the minutes between the ticks that follow while there is work left. They reach
