@@ -21,15 +21,14 @@ type cashChange struct {
 func (j *judge) explainCash(cash, slack float64, own, others count) (c cashChange) {
 	c.dollars = cash - j.State.Cash
 	c.inEquity = j.Account.Equity.InexactFloat64() - j.State.Cash - own.known - others.known
-	// Neither the broker's own prices for the bot's stocks, nor what a trade by hand has made since, is a transfer.
 	if math.Abs(cash-j.cashByEquity(own, others)) <= slack/2 {
-		c.inEquity -= own.revalued
-	}
-	if math.Abs(c.inEquity-own.sinceBought) < math.Abs(c.inEquity) {
-		c.inEquity -= own.sinceBought
+		c.inEquity -= own.revalued // the broker's own prices for the bot's stocks are no transfer
 	}
 	var fits bool
 	c.ownTraded, c.othersTraded, fits = guessTrades(c.dollars-c.inEquity, slack/2, own, others)
+	if c.ownTraded && math.Abs(c.inEquity-own.sinceBought) < math.Abs(c.inEquity) {
+		c.inEquity -= own.sinceBought // nor is what a trade by hand has made since
+	}
 	cashMoved := math.Abs(c.dollars) > 1 // positions that just vanish leave it alone
 	if c.transferred = fits && cashMoved && math.Abs(c.inEquity) > slack; !c.transferred {
 		c.ownTraded, c.othersTraded, _ = guessTrades(c.dollars, slack, own, others)

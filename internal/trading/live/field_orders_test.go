@@ -5,6 +5,7 @@ package live_test
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -140,6 +141,9 @@ func TestAnotherBotOnTheAccount(t *testing.T) {
 }
 
 func TestADeletedJournalStopsAllOrders(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows does not let an open file be deleted")
+	}
 	s := newScene(t, sceneRisk)
 	s.Check(os.Remove(s.Config.State))
 	s.stage(130, 78)
