@@ -53,7 +53,7 @@ func (d Design) lags() bool { return d.Delay > 0 || d.Memory > 0 }
 type CCSLS struct {
 	design Design
 	base   float64
-	past   pastGains
+	past   *pastGains // nil with no delay and no memory. As a pointer it leaves CCSLS comparable.
 }
 
 // NewCCSLS returns the controller for an admissible design.
@@ -61,7 +61,11 @@ func NewCCSLS(design Design) (*CCSLS, error) {
 	if err := design.Validate(); err != nil {
 		return nil, err
 	}
-	return &CCSLS{design: design, past: pastGains{limit: design.Delay + design.Memory}}, nil
+	c := &CCSLS{design: design}
+	if design.lags() {
+		c.past = &pastGains{limit: c.Lookback()}
+	}
+	return c, nil
 }
 
 // Design returns the controller's parameters.
@@ -70,13 +74,13 @@ func (c *CCSLS) Design() Design { return c.design }
 // Restart sets the dollars that Design.I0 is a fraction of, and forgets the past.
 func (c *CCSLS) Restart(base float64) {
 	c.base = base
-	c.past.forget()
+	c.Recall(nil)
 }
 
 // Want applies the law.
 func (c *CCSLS) Want(gains Legs) Legs {
 	d := &c.design
-	if c.past.limit > 0 {
+	if c.past != nil {
 		c.past.latest = gains
 		gains = c.past.window(d.Delay, d.Memory)
 	}
@@ -93,16 +97,19 @@ func (c *CCSLS) Want(gains Legs) Legs {
 
 // Observe ends the stage: the gains last given to Want become part of the past.
 func (c *CCSLS) Observe(Legs, Returns) {
-	if c.past.limit > 0 {
+	if c.past != nil {
 		c.past.add(c.past.latest)
 	}
 }
 
 // Lookback returns the design's delay plus its memory.
-func (c *CCSLS) Lookback() int { return c.past.limit }
+func (c *CCSLS) Lookback() int { return c.design.Delay + c.design.Memory }
 
 // Recall takes the gains after each of the stages before the latest, oldest first.
 func (c *CCSLS) Recall(earlier []Legs) {
+	if c.past == nil {
+		return
+	}
 	c.past.forget()
 	for _, gains := range earlier[max(0, len(earlier)-c.past.limit):] {
 		c.past.add(gains)
